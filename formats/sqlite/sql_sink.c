@@ -1,0 +1,97 @@
+/* The SQL sink. A batch holds, for each row, its key, its values and then their bytes. */
+#include <stdlib.h>
+
+#include "formats/sqlite/sink.h"
+
+struct sql_sink {
+    struct sink sink;
+    struct statement insert;
+    size_t value_count;
+};
+
+static bool has_bytes(const struct sql_value *value) {
+    return value->type == SQL_TEXT || value->type == SQL_BLOB;
+}
+
+static bool connect(struct sink *sink, struct error *error) {
+    (void)sink, (void)error;
+    return true;
+}
+
+static bool begin_table(struct sink *sink, const struct sink_table *table, struct error *error) {
+    struct sql_sink *self = (struct sql_sink *)sink;
+    struct buffer sql = {0};
+    if (table->insert) {
+        buffer_put_string(&sql, table->insert);
+    } else {
+        sql_append(&sql, "INSERT INTO \"%w\" VALUES (?", table->name);
+        for (size_t i = 0; i < table->value_count; i++) buffer_put_string(&sql, ",?");
+        buffer_put_char(&sql, ')');
+    }
+    self->value_count = table->value_count;
+    self->insert = statement_prepare(&sink->database, "%s", buffer_string(&sql));
+    bool ok = buffer_check(&sql, error) && statement_check(&self->insert, error);
+    buffer_release(&sql);
+    return ok;
+}
+
+static void put(struct sink_batch *batch, int64_t key, const struct sql_value *values,
+                size_t count) {
+    buffer_put_le64(&batch->rows, (uint64_t)key);
+    for (size_t i = 0; i < count; i++) {
+        buffer_put(&batch->rows, &values[i], sizeof values[i]);
+        if (has_bytes(&values[i])) buffer_put_span(&batch->rows, values[i].bytes);
+    }
+}
+
+/* Inserts the row at `at`, and returns where it ends. */
+static const char *insert_row(struct sql_sink *self, const char *at) {
+    statement_bind(&self->insert, 1, sql_integer((int64_t)load_le64(at)));
+    at += sizeof(int64_t);
+    for (size_t i = 0; i < self->value_count; i++) {
+        struct sql_value value;
+        memcpy(&value, at, sizeof value);
+        at += sizeof value;
+        if (has_bytes(&value)) {
+            value.bytes.data = at;
+            at += value.bytes.size;
+        }
+        statement_bind(&self->insert, (int)i + 2, value);
+    }
+    statement_next(&self->insert);
+    return at;
+}
+
+static bool commit_batch(struct sink *sink, struct sink_batch *batch, struct error *error) {
+    struct sql_sink *self = (struct sql_sink *)sink;
+    if (!buffer_check(&batch->rows, error)) return false;
+    struct span rows = buffer_span(&batch->rows);
+    for (const char *at = rows.data; at < span_end(rows);) at = insert_row(self, at);
+    batch->rows.size = 0;
+    return statement_check(&self->insert, error);
+}
+
+static bool end_table(struct sink *sink, struct error *error) {
+    return statement_finish(&((struct sql_sink *)sink)->insert, error);
+}
+
+static bool finish(struct sink *sink, struct error *error) {
+    return database_run(&sink->database, error, "COMMIT");
+}
+
+static void free_sink(struct sink *sink) {
+    statement_release(&((struct sql_sink *)sink)->insert);
+    database_close(&sink->database);
+    free(sink);
+}
+
+struct sink *sql_sink_new(struct sink_file file, struct error *error) {
+    static const struct sink_methods METHODS = {connect,   begin_table, put,      commit_batch,
+                                                end_table, finish,      free_sink};
+    struct sql_sink *self = calloc(1, sizeof *self);
+    if (!self) return (void)fail_memory(error), NULL;
+    self->sink.methods = &METHODS;
+    if (sink_begin(&self->sink, file, error)) return &self->sink;
+    free_sink(&self->sink);
+    return NULL;
+}

@@ -1,0 +1,46 @@
+#include "rtree/entry.h"
+
+bool rtree_box_around(struct rtree_space space, const double *exact, union rtree_bound *box) {
+    for (size_t i = 0; i < 2 * space.dimensions; i += 2) {
+        if (!space.integer) {
+            box[i].real = rtree_round_down(exact[i]);
+            box[i + 1].real = rtree_round_up(exact[i + 1]);
+        } else if (exact[i] >= INT32_MIN && exact[i + 1] <= INT32_MAX) {
+            box[i].integer = (int32_t)floor(exact[i]);
+            box[i + 1].integer = (int32_t)ceil(exact[i + 1]);
+        } else {
+            return false;
+        }
+    }
+    return true;
+}
+
+void rtree_box_values(struct rtree_space space, const union rtree_bound *box, double *values) {
+    for (size_t i = 0; i < 2 * space.dimensions; i++) values[i] = rtree_value(space, box[i]);
+}
+
+void rtree_box_cover(struct rtree_entries entries, union rtree_bound *cover) {
+    struct rtree_space space = entries.space;
+    for (size_t low = 0; low < 2 * space.dimensions; low += 2) {
+        double range[2];
+        box_clear(1, range);
+        for (size_t i = 0; i < entries.count; i++) {
+            const union rtree_bound *box = rtree_entry_at(entries, i)->box + low;
+            box_extend(1, range,
+                       (double[]){rtree_value(space, box[0]), rtree_value(space, box[1])});
+        }
+        rtree_box_around((struct rtree_space){1, space.integer}, range, cover + low);
+    }
+}
+
+uint64_t rtree_digest(struct rtree_entries entries) {
+    uint64_t sum = 0;
+    for (size_t i = 0; i < entries.count; i++) {
+        const struct rtree_entry *entry = rtree_entry_at(entries, i);
+        uint64_t hash = mix64(~(uint64_t)entry->key);
+        for (size_t axis = 0; axis < entries.space.dimensions; axis++)
+            hash = mix64(hash + load_le64(entry->box + 2 * axis));
+        sum += hash;
+    }
+    return sum;
+}
