@@ -1,0 +1,17 @@
+# Installing what the other targets need.
+
+BUILD_PACKAGES = gcc libc6-dev $(foreach pair,$(HEADERS),$(lastword $(subst :, ,$(pair))))
+TEST_PACKAGES = libcmocka-dev locales bats sqlite3 gdal-bin python3-gdal python3-venv zstd jq time
+LINT_PACKAGES = clang-format clang-tidy shellcheck mandoc
+
+.PHONY: setup has-venv
+
+# The linters are large, and are installed only for a target that runs them.
+setup:
+	@.make/install-packages $(BUILD_PACKAGES) $(TEST_PACKAGES) \
+	    $(if $(filter lint% format,$(MAKECMDGOALS)),$(LINT_PACKAGES))
+	@.make/install-venv $(VENV) testsuite/requirements.txt
+
+has-venv: | $(SETUP)
+	@cmp -s testsuite/requirements.txt $(VENV)/requirements.txt || \
+	    { echo "$(VENV) is missing or out of date; run 'make setup'" >&2; exit 1; }
