@@ -65,11 +65,15 @@ static bool convert(struct decoder *decoder, struct input *below, char *out, siz
     for (*size = 0; *size == 0;) {
         struct span raw;
         if (!input_peek(below, STEP, &raw, error)) return false;
-        if (!raw.size) return true;
 
         char *from, *to = out;
         memcpy(&from, &raw.data, sizeof from); /* iconv only reads it, but has no const */
         size_t left = raw.size, room = capacity;
+        if (!raw.size) { /* some decoders hold a letter back, in case an accent follows */
+            iconv(decoder->converter, NULL, NULL, &to, &room);
+            *size = (size_t)(to - out);
+            return true;
+        }
         iconv(decoder->converter, &from, &left, &to, &room);
         if (left == raw.size && to == out) {
             *to++ = (char)0xff;
