@@ -10,8 +10,12 @@ static bool same_letters(const char *a, const char *b, size_t size) {
     return true;
 }
 
+bool text_equals_folded(struct span a, struct span b) {
+    return a.size == b.size && same_letters(a.data, b.data, a.size);
+}
+
 bool text_matches(struct span text, const char *word) {
-    return text.size == strlen(word) && same_letters(text.data, word, text.size);
+    return text_equals_folded(text, span_of(word));
 }
 
 bool text_starts_with(struct span text, const char *prefix) {
@@ -27,7 +31,7 @@ bool text_ends_with(struct span text, const char *suffix) {
 bool text_among(struct span text, const char *words_between_spaces) {
     struct span words = span_of(words_between_spaces), word;
     while (text_next_item(&words, ' ', &word))
-        if (word.size == text.size && same_letters(word.data, text.data, text.size)) return true;
+        if (text_equals_folded(word, text)) return true;
     return false;
 }
 

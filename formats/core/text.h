@@ -39,6 +39,7 @@ static inline struct span text_trim(struct span text) {
 }
 
 /* These ignore the case of ASCII letters, as SQLite does in names. */
+bool text_equals_folded(struct span a, struct span b);
 bool text_matches(struct span text, const char *word);
 bool text_starts_with(struct span text, const char *prefix);
 bool text_ends_with(struct span text, const char *suffix);

@@ -1,0 +1,192 @@
+#include "formats/geojson/geometry.h"
+
+/* Returns false, with no failure, when the builder needs more axes. */
+static ALWAYS_INLINE bool take_position(struct json *json, struct geometry_builder *builder) {
+    double ordinates[4];
+    size_t count = 0;
+    do {
+        struct decimal decimal;
+        const char *start = json->at;
+        if (count == COUNT_OF(ordinates))
+            return json_fail(json, "a position has more than four numbers");
+        if (!json_take_number(json, &decimal)) return json_fail_expected(json, "a coordinate");
+        ordinates[count] = decimal_to_double(&decimal);
+        if (!isfinite(ordinates[count++]))
+            return json->at = start, json_fail_expected(json, "a finite number");
+    } while (json_take(json, ','));
+    if (!json_take(json, ']')) return json_fail_expected(json, "',' or ']'");
+    if (count < 2) return json_fail(json, "a position has only one number");
+
+    unsigned axes = count == 2 ? 0 : count == 3 ? AXES_Z : AXES_Z | AXES_M;
+    if (!builder_admit(builder, axes)) return false;
+    builder_vertex(builder, ordinates, axes);
+    return true;
+}
+
+static bool open_array(struct json *json) {
+    return json_take(json, '[') || json_fail_expected(json, "'[', as the geometry's type has it");
+}
+
+static bool take_point(struct json *json, struct geometry_builder *builder) {
+    if (!open_array(json)) return false;
+    if (!json_take(json, ']')) return take_position(json, builder);
+    builder_no_vertex(builder);
+    return true;
+}
+
+static bool take_vertices(struct json *json, struct geometry_builder *builder,
+                          enum geometry_type type) {
+    size_t opened = builder_open(builder), count = 0;
+    if (!open_array(json)) return false;
+    for (; json_next_item(json, count); count++)
+        if (!open_array(json) || !take_position(json, builder)) return false;
+    builder_close_vertices(builder, type, opened, count);
+    return !json->failed_at;
+}
+
+static bool take_object(struct json *json, struct geometry_builder *builder, size_t depth);
+
+/* Reads "coordinates", or a collection's "geometries". */
+static bool take_contents(struct json *json, struct geometry_builder *builder,
+                          enum geometry_type type, size_t depth) {
+    builder_begin(builder, type);
+    if (type == GEOMETRY_POINT) return take_point(json, builder);
+    if (type == GEOMETRY_LINE) return take_vertices(json, builder, type);
+
+    size_t opened = builder_open(builder), count = 0;
+    if (!open_array(json)) return false;
+    for (; json_next_item(json, count); count++)
+        if (!(type == GEOMETRY_POLYGON ? take_vertices(json, builder, type)
+              : type == GEOMETRY_COLLECTION
+                  ? take_object(json, builder, depth + 1)
+                  : take_contents(json, builder, GEOMETRY_KINDS[type].usual_member, depth)))
+            return false;
+    builder_close(builder, opened, count);
+    return !json->failed_at;
+}
+
+static enum geometry_type take_type(struct json *json) {
+    struct span name = json_string(json);
+    enum geometry_type type = geometry_type_named(name);
+    if (GEOMETRY_KINDS[type].geojson_name) return type;
+    json_fail(json, "'%s' is not a type of GeoJSON geometry", excerpt(name).text);
+    return GEOMETRY_ANY;
+}
+
+/* Looks ahead for the type of an object whose contents come first. The cursor stays put. */
+static enum geometry_type find_type(struct json *json) {
+    const char *contents = json->at;
+    struct span name;
+    json_skip(json);
+    while (json_next_member(json, 1, &name) && !span_is(name, "type")) json_skip(json);
+    if (json->failed_at) return GEOMETRY_ANY;
+    enum geometry_type type = span_is(name, "type") ? take_type(json) : GEOMETRY_ANY;
+    if (!json->failed_at) json->at = contents;
+    return type;
+}
+
+static bool take_object(struct json *json, struct geometry_builder *builder, size_t depth) {
+    if (depth > LIMIT_GEOMETRY_DEPTH)
+        return json_fail(json, "collections are nested over %d deep", LIMIT_GEOMETRY_DEPTH);
+    if (!json_take(json, '{')) return json_fail_expected(json, "a geometry object");
+
+    enum geometry_type type = GEOMETRY_ANY;
+    bool has_contents = false;
+    struct span name;
+    for (size_t i = 0; json_next_member(json, i, &name); i++) {
+        bool lists_members = span_is(name, "geometries");
+        if (span_is(name, "type")) {
+            enum geometry_type stated = take_type(json);
+            if (type != GEOMETRY_ANY && stated != type)
+                return json_fail(json, "the geometry has two types");
+            type = stated;
+        } else if (lists_members || span_is(name, "coordinates")) {
+            if (type == GEOMETRY_ANY && (type = find_type(json)) == GEOMETRY_ANY) break;
+            if (has_contents || lists_members != (type == GEOMETRY_COLLECTION))
+                return json_fail(json, "a %s cannot have %s \"%s\"",
+                                 GEOMETRY_KINDS[type].geojson_name,
+                                 has_contents ? "more" : "the member",
+                                 lists_members ? "geometries" : "coordinates");
+            if (!take_contents(json, builder, type, depth)) return false;
+            has_contents = true;
+        } else if (span_is(name, "crs")) {
+            int32_t srid = geojson_take_crs(json);
+            if (srid && builder->srid && srid != builder->srid)
+                return json_fail(json, "the geometry has two reference systems");
+            if (srid) builder->srid = srid;
+        } else {
+            json_skip(json);
+        }
+    }
+    if (type == GEOMETRY_ANY) return json_fail(json, "the geometry has no \"type\"");
+    if (!has_contents)
+        return json_fail(json, "the %s has no \"%s\"", GEOMETRY_KINDS[type].geojson_name,
+                         type == GEOMETRY_COLLECTION ? "geometries" : "coordinates");
+    return !json->failed_at;
+}
+
+bool geojson_take_geometry(struct json *json, struct geometry_builder *builder) {
+    const char *start = json->at;
+    while (!take_object(json, builder, 0)) {
+        if (json->failed_at || !builder_widen(builder)) return false;
+        json->at = start;
+    }
+    return true;
+}
+
+/* {"type": "name", "properties": {"name": ...}}, the older {"properties": {"code": ...}}, or the
+ * name alone. */
+static int32_t take_crs_value(struct json *json, size_t depth) {
+    int32_t srid = SRS_UNDEFINED;
+    struct span name;
+    if (json_peek(json) == '"') return srs_code_named(json_string(json));
+    if (depth == 2 || !json_take(json, '{')) return srs_code_named(json_skip(json));
+    for (size_t i = 0; json_next_member(json, i, &name); i++) {
+        if (text_among(name, depth ? "name code urn" : "properties"))
+            srid = take_crs_value(json, depth + 1);
+        else
+            json_skip(json);
+    }
+    return srid;
+}
+
+int32_t geojson_take_crs(struct json *json) {
+    return json_take_word(json, "null") ? SRS_UNSTATED : take_crs_value(json, 0);
+}
+
+static bool finish(struct json *json, const struct geometry_builder *builder) {
+    json_peek(json);
+    if (json->at < json->end) json_fail_expected(json, "nothing more");
+    return !json->failed_at && buffer_check(&builder->wkb, json->error);
+}
+
+/* The text of the "geometry" of an object that has one; else `text` itself. */
+static struct span find_geometry(struct span text) {
+    struct error ignored;
+    struct json json = json_over(text, &ignored);
+    struct span name, geometry = text;
+    json_expect(&json, '{');
+    for (size_t i = 0; json_next_member(&json, i, &name) && !span_is(name, "coordinates"); i++) {
+        struct span value = json_skip(&json);
+        if (span_is(name, "geometry")) geometry = value;
+    }
+    return json.failed_at || json_peek(&json) ? text : geometry;
+}
+
+bool geojson_read_geometry(struct span text, struct geometry_builder *builder,
+                           struct error *error) {
+    struct json json = json_over(find_geometry(text), error);
+    geojson_take_geometry(&json, builder);
+    return finish(&json, builder);
+}
+
+bool geojson_read_ring(struct span text, struct geometry_builder *builder, struct error *error) {
+    struct json json;
+    do {
+        json = json_over(text, error);
+        builder_begin(builder, GEOMETRY_POLYGON);
+        buffer_put_le32(&builder->wkb, 1);
+    } while (!take_vertices(&json, builder, GEOMETRY_POLYGON) && !json.failed_at &&
+             builder_widen(builder));
+    return finish(&json, builder);
+}
