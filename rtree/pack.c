@@ -30,7 +30,7 @@ struct rtree_packer rtree_packer_of(struct rtree_shape shape, size_t dimensions,
 
 static ALWAYS_INLINE size_t longest_axis(const double *weights, struct rtree_entries entries) {
     struct rtree_space space = entries.space;
-    double centres[BOX_MAX_BOUNDS];
+    double centres[BOX_MAX_BOUNDS] = {0};
     box_clear(space.dimensions, centres);
     for (size_t i = 0; i < entries.count; i++) {
         const union rtree_bound *box = rtree_entry_at(entries, i)->box;

@@ -64,6 +64,7 @@ static ALWAYS_INLINE const char *decimal_scan(const char *at, const char *end, c
     const char *start = at;
     at = digits_scan(at, end, &digits);
     decimal->whole = span_between(start, at);
+    decimal->fraction = span_between(at, at);
     if (at < end && (*at == '.' || *at == other_mark)) {
         decimal->mark = *at++;
         start = at;

@@ -76,7 +76,7 @@ static enum geometry_type take_type(struct json *json) {
 /* Looks ahead for the type of an object whose contents come first. The cursor stays put. */
 static enum geometry_type find_type(struct json *json) {
     const char *contents = json->at;
-    struct span name;
+    struct span name = {0};
     json_skip(json);
     while (json_next_member(json, 1, &name) && !span_is(name, "type")) json_skip(json);
     if (json->failed_at) return GEOMETRY_ANY;

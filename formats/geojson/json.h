@@ -63,7 +63,7 @@ static inline bool json_next_item(struct json *json, size_t index) {
 static inline bool json_next_member(struct json *json, size_t index, struct span *name) {
     if (!(index && json_take(json, ','))) {
         if (json_take(json, '}')) return false;
-        if (index) return json_fail_expected(json, "',' or '}'");
+        if (index) return json_fail_expected(json, "',' or '}'"), false;
     }
     *name = json_string_into(json, json->name);
     return json_expect(json, ':');

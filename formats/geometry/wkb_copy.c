@@ -14,7 +14,10 @@ struct copy {
 };
 
 static void read_vertex(struct vertices run, size_t index, double *ordinates) {
-    for (size_t i = 0; i < run.ordinates; i++) ordinates[i] = vertex_ordinate(run, index, i);
+    size_t size = run.ordinates * sizeof(double);
+    memcpy(ordinates, run.data + index * size, size);
+    for (size_t i = 0; run.big_endian && i < run.ordinates; i++)
+        ordinates[i] = vertex_ordinate(run, index, i);
 }
 
 /* An M may be NaN, which is how shapefiles and PostGIS say that there is no measure. */

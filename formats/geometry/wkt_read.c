@@ -65,7 +65,7 @@ static bool read_ordinate(struct reader *reader, bool is_measure, double *ordina
     const char *end = decimal_scan(reader->at, reader->end, '.', &decimal);
     *ordinate = end ? decimal_to_double(&decimal) : NAN;
     if (!end && is_measure && take_word(reader, "NaN")) return true;
-    if (!isfinite(*ordinate)) return fail_expected(reader, "a finite number");
+    if (!end || !isfinite(*ordinate)) return fail_expected(reader, "a finite number");
     reader->at = end;
     return end == reader->end || is_space(*end) || *end == ',' || *end == ')' ||
            fail_expected(reader, "a space, ',' or ')'");
