@@ -41,14 +41,16 @@ TEST(the_delimiter_and_the_location_are_found_unaided) {
 }
 
 TEST(what_the_user_says_wins) {
-    assert_finds("lon,lat,a,b\n1,2,3,4\n", (struct csv_request){.location = {"B", "a"}}, "b,a,");
+    assert_finds("lon,lat,a,b\n1,2,3,4\n", (struct csv_request){.location = {.x = "B", .y = "a"}},
+                 "b,a,");
     assert_finds("x,y,t0,t1\n1,2,3,4\n", (struct csv_request){.location.box = "t0,t1"}, "t0,t1,");
-    assert_finds("1:2\n", (struct csv_request){':', true, .location = {"column_2", "column_1"}},
+    assert_finds("1:2\n",
+                 (struct csv_request){':', true, .location = {.x = "column_2", .y = "column_1"}},
                  "column_2:column_1:");
 }
 
 TEST(nothing_or_several_that_fit_name_the_columns_and_the_option) {
-    const struct csv_request unaided = {0}, mistyped = {.location = {"lng", "lat"}};
+    const struct csv_request unaided = {0}, mistyped = {.location = {.x = "lng", .y = "lat"}};
     struct span found;
     assert_fails(sniff("a,b\n1,2\n", unaided, &found, &error), ERROR_DATA,
                  "--no-geometry; the columns are 'a', 'b'");
