@@ -15,10 +15,6 @@ bool rtree_box_around(struct rtree_space space, const double *exact, union rtree
     return true;
 }
 
-void rtree_box_values(struct rtree_space space, const union rtree_bound *box, double *values) {
-    for (size_t i = 0; i < 2 * space.dimensions; i++) values[i] = rtree_value(space, box[i]);
-}
-
 void rtree_box_cover(struct rtree_entries entries, union rtree_bound *cover) {
     struct rtree_space space = entries.space;
     for (size_t low = 0; low < 2 * space.dimensions; low += 2) {

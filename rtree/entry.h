@@ -81,7 +81,10 @@ static inline float rtree_round_up(double value) {
 /* The tightest box around `exact`. False if an int32 cannot hold a bound. */
 bool rtree_box_around(struct rtree_space space, const double *exact, union rtree_bound *box);
 
-void rtree_box_values(struct rtree_space space, const union rtree_bound *box, double *values);
+static inline void rtree_box_values(struct rtree_space space, const union rtree_bound *box,
+                                    double *values) {
+    for (size_t i = 0; i < 2 * space.dimensions; i++) values[i] = rtree_value(space, box[i]);
+}
 
 /* The smallest box that holds those of `entries`, of which there is at least one. */
 void rtree_box_cover(struct rtree_entries entries, union rtree_bound *cover);

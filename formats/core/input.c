@@ -136,6 +136,14 @@ bool input_unread(struct input *input, struct span bytes, struct error *error) {
     return true;
 }
 
+bool input_copy(struct input *input, int fd, const char *name, struct error *error) {
+    for (struct span bytes; input_peek(input, MIB, &bytes, error); input_skip(input, bytes.size)) {
+        if (!bytes.size) return true;
+        if (!file_write(fd, bytes, name, error)) break;
+    }
+    return false;
+}
+
 bool input_push_filter(struct input *input, const struct input_filter *filter, void *state,
                        struct error *error) {
     struct input *below = malloc(sizeof *below);

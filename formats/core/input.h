@@ -51,6 +51,9 @@ bool input_read(struct input *input, size_t size, struct buffer *out, struct err
 /* Gives back the last bytes that were read, to be read again. */
 bool input_unread(struct input *input, struct span bytes, struct error *error);
 
+/* Writes all the rest to a descriptor, whose `name` is for messages. */
+bool input_copy(struct input *input, int fd, const char *name, struct error *error);
+
 /* From here on, bytes pass through `filter`, which owns `state` even if this fails. */
 bool input_push_filter(struct input *input, const struct input_filter *filter, void *state,
                        struct error *error);

@@ -83,3 +83,12 @@ struct spelling spell_double(double value) {
     }
     return spell_double_plain(value);
 }
+
+struct box_text box_text(size_t dimensions, const double *box) {
+    struct box_text result = {""};
+    for (size_t i = 0, used = 0; i < dimensions && used < sizeof result.text; i++)
+        used += (size_t)snprintf(result.text + used, sizeof result.text - used, "%s[%s, %s]",
+                                 i ? " x " : "", spell_double(box[2 * i]).text,
+                                 spell_double(box[2 * i + 1]).text);
+    return result;
+}

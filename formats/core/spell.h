@@ -29,3 +29,9 @@ struct spelling spell_double_plain(double value);
 static inline void buffer_put_spelling(struct buffer *buffer, struct spelling spelling) {
     buffer_put(buffer, spelling.text, spelling.size);
 }
+
+/* "[1, 2] x [3, 4]" */
+struct box_text {
+    char text[280];
+};
+struct box_text box_text(size_t dimensions, const double *box);

@@ -54,6 +54,12 @@ uint64_t text_count_lines(struct span text) {
     return lines;
 }
 
+size_t text_whole_lines(struct span text) {
+    if (text.size && text.data[text.size - 1] == '\r') text.size--;
+    while (text.size && !is_line_end(text.data[text.size - 1])) text.size--;
+    return text.size;
+}
+
 int hex_digit(char c) {
     if (is_digit(c)) return c - '0';
     return (unsigned char)((c | 0x20) - 'a') < 6 ? (c | 0x20) - 'a' + 10 : -1;
@@ -161,6 +167,13 @@ static size_t show_next(struct span *text, char out[SHOWN_MAX]) {
 void text_put_printable(struct buffer *out, struct span text) {
     char shown[SHOWN_MAX];
     while (text.size) buffer_put(out, shown, show_next(&text, shown));
+}
+
+void text_put_printable_lines(struct buffer *out, struct span text) {
+    for (struct span line; text_next_item(&text, '\n', &line);) {
+        text_put_printable(out, line);
+        if (text.data) buffer_put_char(out, '\n');
+    }
 }
 
 struct excerpt excerpt(struct span text) {

@@ -51,6 +51,9 @@ bool text_next_item(struct span *list, char separator, struct span *item);
 /* The line ends in `text`. LF, CRLF and a bare CR each count once. */
 uint64_t text_count_lines(struct span text);
 
+/* How many leading bytes are whole lines, whatever may follow: a last CR may be half a CRLF. */
+size_t text_whole_lines(struct span text);
+
 /* The value of a hexadecimal digit, or -1. */
 int hex_digit(char c);
 
@@ -74,6 +77,9 @@ size_t printable_size(struct span text);
 
 /* Appends `text` with control characters and stray bytes written as \xNN. */
 void text_put_printable(struct buffer *out, struct span text);
+
+/* The same, but its newlines stay. */
+void text_put_printable_lines(struct buffer *out, struct span text);
 
 /* The start of someone's text, printable and short enough for a message: excerpt(cell).text */
 struct excerpt {

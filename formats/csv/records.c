@@ -53,12 +53,9 @@ static const char *find_record_end(struct scan scan, const char *record, const c
 }
 
 size_t csv_whole_records(struct span text, char delimiter) {
-    /* A last CR may be half of a CRLF. */
-    if (text.size && text.data[text.size - 1] == '\r') text.size--;
-    if (!text.size || !memchr(text.data, '"', text.size)) {
-        while (text.size && !is_line_end(text.data[text.size - 1])) text.size--;
-        return text.size;
-    }
+    text.size = text_whole_lines(text);
+    if (!text.size || !memchr(text.data, '"', text.size)) return text.size;
+
     struct marks marks;
     const char *record = text.data, *end, *bad_quote;
     marks_init(&marks, text, "\"\r\n");

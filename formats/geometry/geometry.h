@@ -38,6 +38,12 @@ extern const struct geometry_kind GEOMETRY_KINDS[GEOMETRY_TYPE_COUNT];
 /* The type of this name, in any letter case; or GEOMETRY_ANY. */
 enum geometry_type geometry_type_named(struct span name);
 
+/* The one type in a set; or GEOMETRY_ANY. */
+static inline enum geometry_type geometry_type_of_all(unsigned types) {
+    return types && !(types & (types - 1)) ? (enum geometry_type)__builtin_ctz(types)
+                                           : GEOMETRY_ANY;
+}
+
 /* What a vertex has after x and y. A WKB type code is type + 1000 * axes. */
 enum { AXES_Z = 1, AXES_M = 2 };
 

@@ -1,5 +1,26 @@
 #include "formats/sqlite/record.h"
 
+static bool has_bytes(struct sql_value value) {
+    return value.type == SQL_TEXT || value.type == SQL_BLOB;
+}
+
+void sql_value_pack(struct buffer *out, struct sql_value value) {
+    buffer_put_char(out, (char)value.type);
+    buffer_put_le64(out, has_bytes(value) ? value.bytes.size : (uint64_t)value.integer);
+    if (has_bytes(value)) buffer_put_span(out, value.bytes);
+}
+
+struct sql_value sql_value_unpack(const char **at) {
+    struct sql_value value = {.type = (enum sql_type) * *at,
+                              .integer = (int64_t)load_le64(*at + 1)};
+    *at += 1 + sizeof value.integer;
+    if (has_bytes(value)) {
+        value.bytes = (struct span){*at, (size_t)value.integer};
+        *at += value.bytes.size;
+    }
+    return value;
+}
+
 struct serial {
     uint64_t type;
     size_t size;

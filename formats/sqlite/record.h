@@ -5,7 +5,7 @@
  * 8 and 9 the integers 0 and 1; 12 + 2n a blob of n bytes; 13 + 2n text. All is big-endian. */
 #pragma once
 
-#include "formats/core/endian.h"
+#include "formats/core/buffer.h"
 
 enum sql_type { SQL_NULL, SQL_INTEGER, SQL_REAL, SQL_TEXT, SQL_BLOB };
 
@@ -35,6 +35,11 @@ static inline struct sql_value sql_blob(struct span blob) {
 }
 
 #define SQL_NULL_VALUE ((struct sql_value){.type = SQL_NULL})
+
+/* Keeps a value in a buffer until it is wanted: a byte for its type, eight for its number or its
+ * size, and then any bytes. */
+void sql_value_pack(struct buffer *out, struct sql_value value);
+struct sql_value sql_value_unpack(const char **at);
 
 enum { VARINT_MAX = 9 };
 

@@ -1,4 +1,4 @@
-/* The SQL sink. A batch holds, for each row, its key, its values and then their bytes. */
+/* The SQL sink. A batch holds, for each row, its key and its values, packed. */
 #include <stdlib.h>
 
 #include "formats/sqlite/sink.h"
@@ -8,10 +8,6 @@ struct sql_sink {
     struct statement insert;
     size_t value_count;
 };
-
-static bool has_bytes(const struct sql_value *value) {
-    return value->type == SQL_TEXT || value->type == SQL_BLOB;
-}
 
 static bool connect(struct sink *sink, struct error *error) {
     (void)sink, (void)error;
@@ -37,36 +33,19 @@ static bool begin_table(struct sink *sink, const struct sink_table *table, struc
 
 static void put(struct sink_batch *batch, int64_t key, const struct sql_value *values,
                 size_t count) {
-    buffer_put_le64(&batch->rows, (uint64_t)key);
-    for (size_t i = 0; i < count; i++) {
-        buffer_put(&batch->rows, &values[i], sizeof values[i]);
-        if (has_bytes(&values[i])) buffer_put_span(&batch->rows, values[i].bytes);
-    }
-}
-
-/* Inserts the row at `at`, and returns where it ends. */
-static const char *insert_row(struct sql_sink *self, const char *at) {
-    statement_bind(&self->insert, 1, sql_integer((int64_t)load_le64(at)));
-    at += sizeof(int64_t);
-    for (size_t i = 0; i < self->value_count; i++) {
-        struct sql_value value;
-        memcpy(&value, at, sizeof value);
-        at += sizeof value;
-        if (has_bytes(&value)) {
-            value.bytes.data = at;
-            at += value.bytes.size;
-        }
-        statement_bind(&self->insert, (int)i + 2, value);
-    }
-    statement_next(&self->insert);
-    return at;
+    sql_value_pack(&batch->rows, sql_integer(key));
+    for (size_t i = 0; i < count; i++) sql_value_pack(&batch->rows, values[i]);
 }
 
 static bool commit_batch(struct sink *sink, struct sink_batch *batch, struct error *error) {
     struct sql_sink *self = (struct sql_sink *)sink;
     if (!buffer_check(&batch->rows, error)) return false;
     struct span rows = buffer_span(&batch->rows);
-    for (const char *at = rows.data; at < span_end(rows);) at = insert_row(self, at);
+    for (const char *at = rows.data; at < span_end(rows);) {
+        for (size_t i = 0; i <= self->value_count; i++)
+            statement_bind(&self->insert, (int)i + 1, sql_value_unpack(&at));
+        statement_next(&self->insert);
+    }
     batch->rows.size = 0;
     return statement_check(&self->insert, error);
 }

@@ -92,17 +92,18 @@ static inline void block_put_geometry(struct block_writer *writer, struct span w
     writer->contents.axes |= 1U << summary->axes;
 }
 
-/* Ends the row. `exact` is its box and `rounded` the float32 one around it; or both are NULL. */
-static inline void block_end_row(struct block_writer *writer, const double *exact,
-                                 const float *rounded) {
+/* Ends the row. `exact` is its box, or NULL; `rounded` is the float32 box around that.
+ * `dimensions` is the block's, which a caller may know as a constant. */
+static ALWAYS_INLINE void block_end_row(struct block_writer *writer, size_t dimensions,
+                                        const double *exact, const float *rounded) {
     struct contents *contents = &writer->contents;
     buffer_patch_le32(&writer->bytes, writer->row_start,
                       (uint32_t)(writer->bytes.size - writer->row_start - ROW_HEADER_SIZE));
     contents->rows++;
     contents->boxed_rows += exact != NULL;
-    if (exact) box_extend(contents->dimensions, contents->extent, exact);
-    char *box = buffer_extend(&writer->boxes, 2 * contents->dimensions * sizeof(float));
-    for (size_t i = 0; box && i < 2 * contents->dimensions; i++)
+    if (exact) box_extend(dimensions, contents->extent, exact);
+    char *box = buffer_extend(&writer->boxes, 2 * dimensions * sizeof(float));
+    for (size_t i = 0; box && i < 2 * dimensions; i++)
         store_float(box + sizeof(float) * i, exact ? rounded[i] : NAN);
 }
 

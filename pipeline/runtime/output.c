@@ -110,6 +110,11 @@ bool output_open(struct output *output, const char *name, struct error *error) {
     return true;
 }
 
+bool output_check_new(const struct output *output, bool replace, struct error *error) {
+    return replace || output->target.kind != TARGET_FILE ||
+           fail_usage(error, "'%s' exists; replace it with --force", output->target.name);
+}
+
 /* Failure sets errno. */
 static bool move_into_place(const struct output *output, bool replace) {
     const char *from = output->temporary.path, *to = output->target.path;

@@ -30,6 +30,9 @@ struct output {
 /* Standard output (for NULL or "-"), a pipe or a device is simply written to. */
 bool output_open(struct output *output, const char *name, struct error *error);
 
+/* Unless `replace`, refuses a target that holds anything. */
+bool output_check_new(const struct output *output, bool replace, struct error *error);
+
 /* Unless `replace`, this refuses a file that has appeared at the target since it was opened. */
 bool output_publish(struct output *output, bool replace, struct error *error);
 

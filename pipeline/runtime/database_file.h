@@ -1,0 +1,11 @@
+/* A database that may arrive through a pipe or compressed, which SQLite can only read as a file. */
+#pragma once
+
+#include "formats/core/input.h"
+#include "pipeline/runtime/job.h"
+#include "pipeline/runtime/temporary.h"
+
+/* Sets `*path` to the input's own file, or else to `copy`, into which all of it has been read.
+ * The caller releases `copy`, which starts as all zeros. */
+bool database_file_of(struct input *input, const struct job *job, struct temporary *copy,
+                      const char **path, struct error *error);
