@@ -1,0 +1,81 @@
+/* A layout is one way to keep a layer in a database. Adding one is a file here and a row in
+ * LAYOUTS. */
+#pragma once
+
+#include "formats/stream/block.h"
+#include "pipeline/layouts/layer.h"
+
+/* What the user asked of a layout. */
+struct layout_options {
+    bool index_only, int32;
+    const char *aux;
+    int32_t gpkg_version; /* as PRAGMA user_version has it; 0 for the default */
+    int64_t timestamp;    /* Unix seconds */
+};
+
+/* A table that is about to be written. */
+struct plan {
+    struct layer layer;
+    struct layout_options options;
+    struct contents contents;
+    struct attributes attributes;
+    const char *bound_names[BOX_MAX_BOUNDS]; /* the attributes that hold the bounds of boxes */
+    int64_t highest_key;
+    struct pool *pool;
+};
+
+/* The layers of a database. All zeros is empty. */
+struct catalog {
+    LIST(struct layer) layers;
+    LIST(struct rtree_table) unclaimed; /* the indexes that no layer has yet */
+    struct pool pool;
+};
+
+struct layout {
+    const char *name;
+    const char *own_columns; /* names, between spaces, that no attribute may have */
+
+    /* Refuses options, and a table's name if it is given, that do not go with this layout. */
+    bool (*check)(const struct layout_options *options, const char *name, struct error *error);
+    /* Completes `plan->layer`, which has its name, geometry type and reference system. */
+    bool (*plan)(struct plan *plan, struct error *error);
+    /* The schema before the rows go in, and what must wait until after. The second may be NULL. */
+    bool (*create)(struct plan *plan, const struct database *database, struct error *error);
+    bool (*finish)(const struct plan *plan, const struct database *database, struct error *error);
+
+    /* Adds its layers to the catalog, claiming their indexes. */
+    bool (*discover)(struct catalog *catalog, const struct database *database, struct error *error);
+
+    /* From WKB to what is stored, in `room` if need be; and back. */
+    bool (*wrap)(const struct layer *layer, struct span wkb, struct buffer *room,
+                 struct span *stored, struct error *error);
+    bool (*unwrap)(struct span stored, struct span *wkb, struct error *error);
+};
+
+extern const struct layout GPKG_LAYOUT, RTREE_LAYOUT;
+
+/* By name; or with none, the one that suits the output's. */
+bool layout_find(const char *name, const char *output, const struct layout **layout,
+                 struct error *error);
+
+/* The layout's check(), and what holds for every layout. */
+bool layout_check(const struct layout *layout, const struct layout_options *options,
+                  const char *name, struct error *error);
+
+bool catalog_read(struct catalog *catalog, const struct database *database, struct error *error);
+void catalog_release(struct catalog *catalog);
+
+/* The layer of this name, or with this index, or NULL. */
+struct layer *catalog_find(const struct catalog *catalog, const char *name);
+
+/* The layer of this name, or with none the only one. `option` is what names it. */
+bool catalog_choose(struct catalog *catalog, const struct database *database, const char *name,
+                    const char *option, struct layer **layer, struct error *error);
+
+/* For layouts: moves the index of this name, if there is one, from `unclaimed` to the layer. */
+void catalog_claim(struct catalog *catalog, const char *index, struct layer *layer);
+
+/* For layouts: a layer of this table with nothing else known, and the adding of it. */
+struct layer layer_of_table(const struct layout *layout, const char *table);
+bool catalog_add(struct catalog *catalog, const struct database *database, struct layer layer,
+                 struct error *error);

@@ -1,0 +1,29 @@
+/* Reads where the rows of a stored layer really are: from their geometries or their bound columns,
+ * never from an index or an envelope. */
+#pragma once
+
+#include "pipeline/layouts/layout.h"
+
+struct place {
+    int64_t key;
+    enum { PLACE_NONE, PLACE_BOX, PLACE_UNREADABLE } kind;
+    double box[BOX_MAX_BOUNDS];
+    struct span stored;              /* the geometry's blob; no data if there is none */
+    struct geometry_summary summary; /* of the geometry */
+};
+
+size_t layer_dimensions(const struct layer *layer);
+
+/* Selects the key and the location of the rows whose keys are from ?1 to ?2, in order. */
+struct statement places_prepare(const struct layer *layer, const struct database *database);
+
+/* Reads the statement's row. `problem` gets the reason for PLACE_UNREADABLE. */
+void place_read(const struct layer *layer, struct statement *rows, struct place *place,
+                struct error *problem);
+
+/* The box in the values of a row's bound columns, whose `names` are for messages. */
+bool box_of_sql(const char *const *names, const struct sql_value *bounds, size_t dimensions,
+                double *box, bool *has_box, struct error *error);
+
+/* A stored value as the other formats take it. `type` is its column's. */
+struct value value_of_sql(struct sql_value stored, enum column_type type);
