@@ -1,0 +1,66 @@
+/* What the commands share. A command is a file with its usage, its options and one function. */
+#pragma once
+
+#include "cmd/spx/options.h"
+#include "pipeline/build/build.h"
+#include "pipeline/ingest/ingest.h"
+
+/* Everything that a command line can say. */
+struct settings {
+    const char *const *operands; /* "-" alone, where none were given */
+    size_t operand_count;
+    bool has_operands;
+
+    bool help, version, quiet, verbose, json;
+    uint64_t threads;
+    const char *output, *table;
+    struct job job;
+
+    struct ingest_options ingest;
+    const char *on_error;
+    bool compresses;
+
+    struct build_options build;
+    const char *gpkg_version;
+
+    bool deep, no_verify;
+
+    const char *to;
+    bool escapes_formulas;
+
+    struct pool pool;
+};
+
+#define FIELD(name) offsetof(struct settings, name)
+
+struct command {
+    const char *name, *operands, *summary;
+    const char *description, *examples;
+    const struct option_group *const *groups; /* up to a NULL */
+    size_t most_operands;
+    bool (*run)(struct settings *settings, struct error *error);
+};
+
+extern const struct command INGEST_COMMAND, BUILD_COMMAND, VERIFY_COMMAND, LOAD_COMMAND,
+    EXPORT_COMMAND, INFO_COMMAND;
+
+extern const struct option_group GENERAL_OPTIONS, INPUT_OPTIONS, BUILD_OPTIONS;
+
+/* The defaults, before options are parsed; and what follows from the options, after. */
+void settings_init(struct settings *settings);
+bool settings_complete(struct settings *settings, struct error *error);
+
+static inline bool is_standard_stream(const char *path) {
+    return !path || strcmp(path, "-") == 0;
+}
+
+/* Refuses to wait on a terminal for an input that the user has not named. `what` is expected. */
+bool expect_piped_input(const struct settings *settings, const char *what, struct error *error);
+
+/* Refuses to write `what`, which is binary, to a terminal. */
+bool expect_piped_output(const struct settings *settings, const char *what, struct error *error);
+
+/* An ingest that fails must leave a cut stream even if its command line is wrong: among several in
+ * one pipe, it would otherwise pass unnoticed. */
+bool ingest_names_output(char *const *words);
+void ingest_leave_cut_stream(void);

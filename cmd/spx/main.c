@@ -1,0 +1,142 @@
+#include <fcntl.h>
+#include <signal.h>
+#include <sqlite3.h>
+#include <unistd.h>
+
+#include "cmd/spx/command.h"
+#include "cmd/spx/messages.h"
+#include "cmd/spx/progress.h"
+#include "pipeline/runtime/temporary.h"
+
+#define SPX_VERSION "1.0.0"
+
+static const struct command *const COMMANDS[] = {
+    &INGEST_COMMAND, &BUILD_COMMAND, &VERIFY_COMMAND, &LOAD_COMMAND, &EXPORT_COMMAND, &INFO_COMMAND,
+};
+
+static void print_overview(FILE *out) {
+    fputs("usage: spx COMMAND [OPTION...] [FILE...]\n\n"
+          "Turns CSV, GeoJSON and geometry blobs into spatially indexed SQLite "
+          "databases.\n\nCommands:\n",
+          out);
+    for (size_t i = 0; i < COUNT_OF(COMMANDS); i++)
+        fprintf(out, "  %-8s%s\n", COMMANDS[i]->name, COMMANDS[i]->summary);
+    fputs("\nExamples:\n"
+          "  spx ingest parcels.geojson | spx build -o parcels.gpkg | spx verify\n"
+          "  spx load shops.csv -o shops.gpkg\n\n"
+          "'spx COMMAND --help' and 'man spx' say more.\n",
+          out);
+}
+
+static void print_help(const struct command *command) {
+    printf("usage: spx %s [OPTION...] %s\n\n%s\n", command->name, command->operands,
+           command->description);
+    options_print(command->groups, stdout);
+    printf("\nExamples:\n%s\n", command->examples);
+}
+
+static void print_version(void) {
+    printf("spx %s (SQLite %s)\n", SPX_VERSION, sqlite3_libversion());
+}
+
+/* The handler is reset on entry, so the signal then ends the process as it would have. */
+static void die_tidily(int signal_number) {
+    temporary_remove_all();
+    progress_clear();
+    raise(signal_number);
+}
+
+static void prepare_process(void) {
+    static const int FATAL[] = {SIGINT, SIGTERM, SIGHUP, SIGPIPE, SIGQUIT, SIGXCPU};
+    for (size_t i = 0; i < COUNT_OF(FATAL); i++) {
+        struct sigaction action = {.sa_handler = die_tidily, .sa_flags = (int)SA_RESETHAND}, before;
+        sigfillset(&action.sa_mask);
+        if (sigaction(FATAL[i], NULL, &before) == 0 && before.sa_handler != SIG_IGN)
+            sigaction(FATAL[i], &action, NULL);
+    }
+    signal(SIGXFSZ, SIG_IGN); /* so that the write fails, and gets its message */
+
+    /* A file opened in the place of a closed standard stream would get that stream's writes. */
+    for (int fd = STDIN_FILENO; fd <= STDERR_FILENO; fd++)
+        if (fcntl(fd, F_GETFD) < 0 && open("/dev/null", O_RDONLY) < 0) _exit(ERROR_SYSTEM);
+
+    /* SQLite would take a lock for each allocation, only to count it. */
+    sqlite3_config(SQLITE_CONFIG_MEMSTATUS, 0);
+}
+
+static bool find_command(const char *name, const struct command **found, struct error *error) {
+    struct suggestion suggestion = {0};
+    for (size_t i = 0; i < COUNT_OF(COMMANDS); i++) {
+        if (strcmp(name, COMMANDS[i]->name) == 0) return *found = COMMANDS[i], true;
+        suggestion_consider(&suggestion, span_of(name), span_of(COMMANDS[i]->name));
+    }
+    if (suggestion.best.data)
+        return fail_usage(error, "unknown command '%s'; did you mean '%s'?", name,
+                          suggestion.best.data);
+    if (name[0] == '-')
+        return fail_usage(
+            error, "options such as '%s' come after a command; 'spx --help' lists the commands",
+            name);
+    if (access(name, F_OK) == 0)
+        return fail_usage(error, "'%s' is a file, not a command; try 'spx load %s -o OUTPUT.gpkg'",
+                          name, name);
+    return fail_usage(error, "unknown command '%s'; 'spx --help' lists them", name);
+}
+
+static bool read_settings(const struct command *command, char **words, struct settings *settings,
+                          struct error *error) {
+    settings->operands = (const char *const *)words;
+    if (!options_parse(command->groups, words, &settings->operand_count, settings, &settings->pool,
+                       error)) {
+        if (!strchr(error->message, '?'))
+            error_append(error, "; see 'spx %s --help'", command->name);
+        return false;
+    }
+    if (settings->help || settings->version) return true;
+    if (settings->operand_count > command->most_operands)
+        return fail_usage(error, "'%s' is one file too many; the usage is 'spx %s %s'",
+                          words[command->most_operands], command->name, command->operands);
+    return settings_complete(settings, error);
+}
+
+static bool run_command(const struct command *command, char **words, struct error *error) {
+    struct settings settings;
+    bool pipes_stream = command == &INGEST_COMMAND && !ingest_names_output(words);
+    settings_init(&settings);
+    messages_start(command->name);
+    bool ok = read_settings(command, words, &settings, error);
+    if (!ok && pipes_stream) ingest_leave_cut_stream();
+    if (ok && settings.help)
+        print_help(command);
+    else if (ok && settings.version)
+        print_version();
+    else if (ok)
+        ok = command->run(&settings, error);
+    pool_release(&settings.pool);
+    return ok;
+}
+
+static bool run(char **words, struct error *error) {
+    const struct command *command;
+    struct span first = span_of(words[0]);
+    bool asks_for_help = span_is(first, "help") || span_is(first, "--help") || span_is(first, "-h");
+    if (span_is(first, "--version")) return print_version(), true;
+    if (asks_for_help && !words[1]) return print_overview(stdout), true;
+    if (!find_command(words[asks_for_help], &command, error)) return false;
+    if (asks_for_help) return print_help(command), true;
+    return run_command(command, words + 1, error);
+}
+
+int main(int argc, char **argv) {
+    struct error error = {0};
+    if (argc < 2) {
+        print_overview(stderr);
+        return ERROR_USAGE;
+    }
+    prepare_process();
+    bool ok = run(argv + 1, &error) &&
+              (fflush(stdout) == 0 || fail_errno(&error, "cannot write standard output"));
+    progress_clear();
+    if (!ok && error.message[0]) message_error(error.message);
+    return ok ? 0 : (int)error.kind;
+}

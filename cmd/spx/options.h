@@ -1,0 +1,45 @@
+/* Command-line options, from tables that also give --help. */
+#pragma once
+
+#include <stdio.h>
+
+#include "formats/core/error.h"
+#include "formats/core/pool.h"
+
+enum option_type {
+    OPTION_FLAG,    /* bool */
+    OPTION_TEXT,    /* const char *; if `argument` is "a|b|c", one of those */
+    OPTION_LIST,    /* const char *, which gathers every use with commas between */
+    OPTION_COUNT,   /* uint64_t */
+    OPTION_SIZE,    /* uint64_t, from 512M or 2G */
+    OPTION_SECONDS, /* double */
+    OPTION_CHAR,    /* char, from itself or from "tab" */
+};
+
+struct option {
+    const char *name;
+    char letter;
+    enum option_type type;
+    size_t offset; /* of its field in the settings */
+    const char *argument;
+    const char *help;
+};
+
+struct option_group {
+    const char *title;
+    const struct option *options; /* up to one with no name */
+};
+
+/* Options and operands may come in any order. The operands are left at the start of `words`. */
+bool options_parse(const struct option_group *const *groups, char **words, size_t *operand_count,
+                   void *settings, struct pool *pool, struct error *error);
+
+void options_print(const struct option_group *const *groups, FILE *out);
+
+/* Keeps the candidate that is nearest to a mistyped word. All zeros has none. */
+struct suggestion {
+    struct span best;
+    size_t distance;
+};
+
+void suggestion_consider(struct suggestion *suggestion, struct span typed, struct span candidate);

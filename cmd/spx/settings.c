@@ -1,0 +1,103 @@
+#include <stdlib.h>
+#include <sys/stat.h>
+#include <time.h>
+#include <unistd.h>
+
+#include "cmd/spx/command.h"
+#include "cmd/spx/messages.h"
+#include "formats/core/system.h"
+#include "pipeline/runtime/output.h"
+
+/* Below this the threads' own buffers would be most of it. */
+#define LEAST_MEMORY (16 * MIB)
+#define UNSET UINT64_MAX
+
+const struct option_group GENERAL_OPTIONS = {
+    "General",
+    (const struct option[]){
+        {"threads", 'j', OPTION_COUNT, FIELD(threads), "N",
+         "use N threads (default: one for each processor)"},
+        {"memory", 0, OPTION_SIZE, FIELD(job.memory), "SIZE",
+         "spill to disk past SIZE (default: a quarter of all)"},
+        {"temp-dir", 0, OPTION_TEXT, FIELD(job.temp_dir), "DIR",
+         "spill to DIR (default: beside the output)"},
+        {"quiet", 'q', OPTION_FLAG, FIELD(quiet), NULL, "say nothing unless something fails"},
+        {"verbose", 'v', OPTION_FLAG, FIELD(verbose), NULL, "say what was detected and done"},
+        {"help", 'h', OPTION_FLAG, FIELD(help), NULL, "show this help"},
+        {"version", 0, OPTION_FLAG, FIELD(version), NULL, "show the version"},
+        {0},
+    }};
+
+void settings_init(struct settings *settings) {
+    *settings = (struct settings){.threads = UNSET, .job = {.memory = UNSET, .lock_timeout = 10}};
+}
+
+/* Beside the output if that is a file, since /tmp is often memory. */
+static bool choose_temp_dir(struct settings *settings, struct error *error) {
+    struct job *job = &settings->job;
+    struct target target;
+    struct error ignored;
+    struct stat status;
+    if (job->temp_dir)
+        return (stat(job->temp_dir, &status) == 0 && S_ISDIR(status.st_mode)) ||
+               fail_usage(error, "--temp-dir '%s' is not a folder", job->temp_dir);
+    if (!is_standard_stream(settings->output) && target_find(&target, settings->output, &ignored) &&
+        target.kind != TARGET_DEVICE)
+        job->temp_dir = pool_copy(&settings->pool, span_of(target.folder));
+    else if (!(job->temp_dir = getenv("TMPDIR")) || !job->temp_dir[0])
+        job->temp_dir = access("/var/tmp", W_OK) == 0 ? "/var/tmp" : "/tmp";
+    return pool_check(&settings->pool, error);
+}
+
+static bool complete_job(struct settings *settings, struct error *error) {
+    struct job *job = &settings->job;
+    if (settings->threads == UNSET) settings->threads = MIN(system_processors(), LIMIT_THREADS);
+    if (settings->threads < 1 || settings->threads > LIMIT_THREADS)
+        return fail_usage(error, "--threads takes a number from 1 to %d", LIMIT_THREADS);
+    if (job->memory == UNSET) job->memory = MAX(system_memory() / 4, LEAST_MEMORY);
+    if (job->memory < LEAST_MEMORY)
+        return fail_usage(error, "--memory must be at least %zuM", LEAST_MEMORY / MIB);
+    job->threads = settings->threads;
+    messages_attach(job, settings->quiet, settings->verbose);
+    return choose_temp_dir(settings, error);
+}
+
+static bool read_clock(int64_t *timestamp, struct error *error) {
+    const int64_t year_10000 = 253402300800;
+    const char *epoch = getenv("SOURCE_DATE_EPOCH");
+    *timestamp = time(NULL);
+    return !epoch || !epoch[0] ||
+           (parse_integer(span_of(epoch), timestamp) && *timestamp >= 0 &&
+            *timestamp < year_10000) ||
+           fail_usage(error, "SOURCE_DATE_EPOCH must be a number of seconds since 1970, not '%s'",
+                      epoch);
+}
+
+bool settings_complete(struct settings *settings, struct error *error) {
+    static const char *const STANDARD_INPUT[] = {"-"};
+    struct build_options *build = &settings->build;
+    settings->has_operands = settings->operand_count > 0;
+    if (!settings->has_operands) settings->operands = STANDARD_INPUT, settings->operand_count = 1;
+
+    settings->ingest.skips_bad_rows = settings->on_error && strcmp(settings->on_error, "skip") == 0;
+    build->output = settings->output;
+    build->table = settings->table;
+    if (settings->gpkg_version)
+        build->layout_options.gpkg_version = 10000 + 100 * (settings->gpkg_version[2] - '0');
+    return complete_job(settings, error) && read_clock(&build->layout_options.timestamp, error) &&
+           target_check_distinct(settings->output ? settings->output : "-", settings->operands,
+                                 settings->operand_count, error);
+}
+
+bool expect_piped_input(const struct settings *settings, const char *what, struct error *error) {
+    return settings->has_operands || !isatty(STDIN_FILENO) ||
+           fail_usage(error, "name %s, or pipe one in (--help has examples)", what);
+}
+
+bool expect_piped_output(const struct settings *settings, const char *what, struct error *error) {
+    return !is_standard_stream(settings->output) || !isatty(STDOUT_FILENO) ||
+           fail_usage(error,
+                      "%s is binary, and a terminal is no place for it; name a file with -o, or "
+                      "pipe it on",
+                      what);
+}

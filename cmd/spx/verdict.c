@@ -1,0 +1,95 @@
+#include "cmd/spx/verdict.h"
+
+#include <inttypes.h>
+
+#include "cmd/spx/messages.h"
+#include "formats/geojson/json.h"
+
+void tree_put_text(const struct tree_facts *tree, struct buffer *out) {
+    buffer_printf(out, "depth %zu, %" PRIu64 " node%s, fill %.0f%%", tree->depth, tree->nodes,
+                  plural(tree->nodes), 100 * tree_fill(tree));
+}
+
+void tree_put_json(const struct tree_facts *tree, struct buffer *out) {
+    buffer_printf(out, ",\"entries\":%" PRIu64 ",\"depth\":%zu,\"nodes\":%" PRIu64 ",\"fill\":%.4f",
+                  tree->entries, tree->depth, tree->nodes, tree_fill(tree));
+}
+
+static void put_findings_text(const struct findings *findings, struct buffer *out) {
+    for (enum finding_kind kind = 0; kind < FINDING_KIND_COUNT; kind++) {
+        uint64_t left = findings->counts[kind];
+        for (size_t i = 0; i < findings->kept.count; i++) {
+            if (findings->kept.items[i].kind != kind) continue;
+            put_printable(out, "  %s: %s\n", finding_is_fault(kind) ? "fault" : "note",
+                          findings->kept.items[i].message);
+            left--;
+        }
+        if (left) buffer_printf(out, "    and %" PRIu64 " more of this kind\n", left);
+    }
+}
+
+static void put_layer_text(const struct layer_verdict *verdict, struct buffer *out) {
+    put_printable(out, "%s: %" PRIu64 " row%s", verdict->layer->name, verdict->rows,
+                  plural(verdict->rows));
+    if (verdict->tree.nodes) {
+        buffer_printf(out, ", %" PRIu64 " indexed; ", verdict->tree.entries);
+        tree_put_text(&verdict->tree, out);
+    }
+    buffer_put_char(out, '\n');
+    put_findings_text(&verdict->findings, out);
+}
+
+void verdict_put_text(const struct verdict *verdict, const char *name, struct buffer *out) {
+    uint64_t faults = verdict_faults(verdict);
+    for (size_t i = 0; i < verdict->layers.count; i++)
+        put_layer_text(&verdict->layers.items[i], out);
+    put_findings_text(&verdict->findings, out);
+    if (faults)
+        put_printable(out, "%s: FAILED, with %" PRIu64 " fault%s\n", name, faults, plural(faults));
+    else
+        put_printable(out, "%s: ok\n", name);
+}
+
+static void put_findings_json(const struct findings *findings, bool faults, struct buffer *out) {
+    const char *what = faults ? "fault" : "note", *separator = "";
+    buffer_printf(out, ",\"%s_count\":%" PRIu64 ",\"%ss\":[", what,
+                  findings_count(findings, faults), what);
+    for (size_t i = 0; i < findings->kept.count; i++) {
+        const struct finding *finding = &findings->kept.items[i];
+        if (finding_is_fault(finding->kind) != faults) continue;
+        buffer_printf(out, "%s{\"code\":\"%s\",\"message\":", separator,
+                      finding_code(finding->kind));
+        json_put_string(out, span_of(finding->message));
+        buffer_put_char(out, '}');
+        separator = ",";
+    }
+    buffer_put_char(out, ']');
+}
+
+static void put_layer_json(const struct layer_verdict *verdict, struct buffer *out) {
+    buffer_put_string(out, "{\"table\":");
+    json_put_string(out, span_of(verdict->layer->name));
+    buffer_printf(out, ",\"layout\":\"%s\",\"rows\":%" PRIu64, verdict->layer->layout->name,
+                  verdict->rows);
+    if (verdict->tree.nodes) {
+        tree_put_json(&verdict->tree, out);
+        buffer_printf(out, ",\"digest\":\"%016" PRIx64 "\",\"windows\":%zu", verdict->digest,
+                      verdict->windows);
+    }
+    put_findings_json(&verdict->findings, true, out);
+    put_findings_json(&verdict->findings, false, out);
+    buffer_put_char(out, '}');
+}
+
+void verdict_put_json(const struct verdict *verdict, const char *name, struct buffer *out) {
+    buffer_put_string(out, "{\"path\":");
+    json_put_string(out, span_of(name));
+    buffer_printf(out, ",\"ok\":%s,\"tables\":[", verdict_faults(verdict) ? "false" : "true");
+    for (size_t i = 0; i < verdict->layers.count; i++) {
+        if (i) buffer_put_char(out, ',');
+        put_layer_json(&verdict->layers.items[i], out);
+    }
+    buffer_put_char(out, ']');
+    put_findings_json(&verdict->findings, true, out);
+    buffer_put_string(out, "}\n");
+}

@@ -1,0 +1,58 @@
+#include "pipeline/verify/findings.h"
+
+#include <stdarg.h>
+#include <stdio.h>
+#include <stdlib.h>
+
+#define AS_ROW(name, code, is_mendable) {code, is_mendable},
+static const struct {
+    const char *code;
+    bool is_mendable;
+} KINDS[] = {FAULTS(AS_ROW) NOTES(AS_ROW)};
+
+const char *finding_code(enum finding_kind kind) {
+    return KINDS[kind].code;
+}
+
+bool finding_is_mendable(enum finding_kind kind) {
+    return KINDS[kind].is_mendable;
+}
+
+static uint64_t most_kept(enum finding_kind kind) {
+    return finding_is_fault(kind) ? 5 : 1;
+}
+
+void findings_add(struct findings *findings, enum finding_kind kind, const char *format, ...) {
+    if (findings->counts[kind]++ >= most_kept(kind)) return;
+    struct finding finding = {.kind = kind};
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(finding.message, sizeof finding.message, format, arguments);
+    va_end(arguments);
+    findings->failed |= !list_push(&findings->kept, finding);
+}
+
+void findings_take(struct findings *findings, struct findings *later) {
+    for (size_t i = 0; i < later->kept.count; i++) {
+        const struct finding *finding = &later->kept.items[i];
+        findings_add(findings, finding->kind, "%s", finding->message);
+        later->counts[finding->kind]--;
+    }
+    for (size_t kind = 0; kind < FINDING_KIND_COUNT; kind++)
+        findings->counts[kind] += later->counts[kind];
+    findings->failed |= later->failed;
+    memset(later->counts, 0, sizeof later->counts);
+    later->kept.count = 0;
+}
+
+uint64_t findings_count(const struct findings *findings, bool faults) {
+    uint64_t count = 0;
+    for (enum finding_kind kind = 0; kind < FINDING_KIND_COUNT; kind++)
+        if (finding_is_fault(kind) == faults) count += findings->counts[kind];
+    return count;
+}
+
+void findings_release(struct findings *findings) {
+    free(findings->kept.items);
+    *findings = (struct findings){0};
+}
