@@ -161,23 +161,24 @@ static void offer(struct search *search, struct named_location location, enum ra
         search->found[search->count - 1] = location;
 }
 
+static bool is_partner(const struct meaning *lead, const struct meaning *other, size_t part) {
+    return other->role == lead->role + part && other->stem == lead->stem &&
+           other->rank == lead->rank && other->geographic == lead->geographic;
+}
+
 /* Offers the location whose first column is `first`, if all its other columns are there. */
 static void offer_from(struct search *search, const struct meaning *meanings, size_t count,
                        size_t first) {
     const struct meaning *lead = &meanings[first];
     struct named_location location = {{first}, lead->role == X ? 2 : 4, lead->geographic};
-    enum rank rank = lead->rank;
+
     for (size_t part = 1; part < location.count; part++) {
         size_t i = 0;
-        while (i < count &&
-               (meanings[i].role != lead->role + part || meanings[i].stem != lead->stem ||
-                meanings[i].geographic != lead->geographic))
-            i++;
+        while (i < count && !is_partner(lead, &meanings[i], part)) i++;
         if (i == count) return;
         location.columns[part] = i;
-        rank = MIN(rank, meanings[i].rank);
     }
-    offer(search, location, rank);
+    offer(search, location, lead->rank);
 }
 
 static void offer_sides(struct search *search, const struct span *names, size_t count,
