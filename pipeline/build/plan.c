@@ -1,0 +1,79 @@
+#include "pipeline/build/loading.h"
+#include "pipeline/layouts/gpkg.h"
+
+static enum axis_use axis_use(const struct contents *contents, unsigned axis) {
+    bool with = false, without = false;
+    for (unsigned axes = 0; axes <= (AXES_Z | AXES_M); axes++)
+        if (contents->axes >> axes & 1) *(axes & axis ? &with : &without) = true;
+    return !with ? AXIS_NEVER : without ? AXIS_SOMETIMES : AXIS_ALWAYS;
+}
+
+/* The type that the input declared, if it is true; else that of all the geometries, or GEOMETRY. */
+static const char *geometry_type_of(const struct dataset *dataset) {
+    unsigned types = dataset->contents.types,
+             admitted = gpkg_types_admitted(dataset->source.geometry_type);
+    if (admitted && !(types & ~admitted)) return dataset->source.geometry_type;
+    return GEOMETRY_KINDS[geometry_type_of_all(types)].name;
+}
+
+static bool plan_attributes(struct loading *loading, const struct layout *layout,
+                            struct error *error) {
+    struct dataset *dataset = loading->dataset;
+    struct plan *plan = &loading->plan;
+    bool key_is_fid = dataset->key_column != NO_COLUMN &&
+                      text_matches(dataset->columns.items[dataset->key_column].name, "fid") &&
+                      !dataset->columns.items[dataset->key_column].bounds;
+    struct naming naming = {layout->own_columns, key_is_fid ? dataset->key_column : NO_COLUMN,
+                            false};
+    if (!dataset_fields(dataset, naming, &loading->fields, error)) return false;
+
+    plan->attributes =
+        (struct attributes){pool_array(plan->pool, loading->fields.count, sizeof(struct attribute)),
+                            loading->fields.count};
+    if (!pool_check(plan->pool, error)) return false;
+    for (size_t i = 0; i < loading->fields.count; i++) {
+        const struct field *field = &loading->fields.items[i];
+        plan->attributes.items[i] = (struct attribute){field->name, field->type_name};
+        for (size_t bound = 0;
+             plan->contents.form == FORM_BOX && bound < 2 * plan->contents.dimensions; bound++)
+            if (dataset->bound_columns[bound] == field->column)
+                plan->bound_names[bound] = field->name;
+    }
+    return true;
+}
+
+bool loading_plan(struct loading *loading, const struct layout *layout,
+                  const struct build_options *options, struct error *error) {
+    struct dataset *dataset = loading->dataset;
+    struct plan *plan = &loading->plan;
+    struct layer *layer = &plan->layer;
+    const char *name = options->table            ? options->table
+                       : dataset->source.name[0] ? dataset->source.name
+                                                 : "features";
+    if (!layout_check(layout, &options->layout_options, name, error) ||
+        !dataset_settle(dataset, error) || !dataset_choose_key(dataset, error))
+        return false;
+
+    *plan = (struct plan){.layer = layer_of_table(layout, name),
+                          .options = options->layout_options,
+                          .contents = dataset->contents,
+                          .highest_key = dataset->highest_key,
+                          .pool = &dataset->pool};
+    layer->key = "fid";
+    layer->geometry_type = geometry_type_of(dataset);
+    layer->z = axis_use(&plan->contents, AXES_Z);
+    layer->m = axis_use(&plan->contents, AXES_M);
+    layer->srs = dataset->source.srs;
+    memcpy(layer->extent, plan->contents.extent, sizeof layer->extent);
+    if (!plan_attributes(loading, layout, error) || !layout->plan(plan, error) ||
+        !pool_check(plan->pool, error))
+        return false;
+
+    size_t columns = plan->attributes.count + 1 + (layer->geometry != NULL);
+    return !layer->table || columns <= LIMIT_COLUMNS ||
+           fail_data(error,
+                     "with its key and its geometry the table would have %zu columns, and SQLite "
+                     "takes %d; "
+                     "leave some out with --select or --drop",
+                     columns, LIMIT_COLUMNS);
+}
