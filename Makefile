@@ -3,6 +3,7 @@
 # make demo             runs the pipeline on a sample
 # make check            runs check-layers, check-unit, check-cli and check-interop
 # make check-sanitized  runs the unit and command-line tests under ASan and UBSan
+# make fuzz             runs each fuzz target for FUZZ_SECONDS; `make setup fuzz` installs clang
 # make bench            runs the benchmarks; BENCH holds their arguments
 # make lint             runs the linters, which `make setup lint` installs
 # make format           lays out the C and the Python
@@ -69,5 +70,5 @@ demo: $(BUILD)/spx
 clean:
 	rm -rf $(BUILD)
 
-include .make/setup.mk .make/check.mk .make/lint.mk
+include .make/setup.mk .make/check.mk .make/fuzz.mk .make/lint.mk
 -include $(wildcard $(OBJECTS)/*/*.d $(OBJECTS)/*/*/*.d)

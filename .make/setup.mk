@@ -3,13 +3,16 @@
 BUILD_PACKAGES = gcc libc6-dev $(foreach pair,$(HEADERS),$(lastword $(subst :, ,$(pair))))
 TEST_PACKAGES = libcmocka-dev locales bats sqlite3 gdal-bin python3-gdal python3-venv zstd jq time
 LINT_PACKAGES = clang-format clang-tidy shellcheck mandoc
+# libFuzzer is a package of its own, except on older systems, where it comes with clang.
+FUZZ_PACKAGES = clang $(shell apt-cache show libclang-rt-dev >/dev/null 2>&1 && echo libclang-rt-dev)
 
 .PHONY: setup has-venv
 
-# The linters are large, and are installed only for a target that runs them.
+# The linters and clang are large, and are installed only for a target that runs them.
 setup:
 	@.make/install-packages $(BUILD_PACKAGES) $(TEST_PACKAGES) \
-	    $(if $(filter lint% format,$(MAKECMDGOALS)),$(LINT_PACKAGES))
+	    $(if $(filter lint% format,$(MAKECMDGOALS)),$(LINT_PACKAGES)) \
+	    $(if $(filter fuzz%,$(MAKECMDGOALS)),$(FUZZ_PACKAGES))
 	@.make/install-venv $(VENV) testsuite/requirements.txt
 
 has-venv: | $(SETUP)
