@@ -30,7 +30,7 @@ check-sanitized: | $(SETUP)
 	    CFLAGS='$(SANITIZED_CFLAGS)'
 
 bench: $(BUILD)/spx $(OBJECTS)/generate has-venv
-	$(WITH_SPX) GENERATE=$(abspath $(OBJECTS)/generate) \
+	$(WITH_SPX) GENERATE=$(abspath $(OBJECTS)/generate) CC='$(CC)' CFLAGS='$(CFLAGS)' \
 	    $(VENV)/bin/python testsuite/bench/run.py $(BENCH)
 
 $(OBJECTS)/generate: $(call objects,testsuite/bench/generate.c)

@@ -1,0 +1,34 @@
+"""Every comparison, by the name that selects it."""
+
+from collections.abc import Callable, Iterator
+
+from contenders import (
+    ogr2ogr_without_index,
+    rtreecheck,
+    spx_load,
+    spx_pipeline,
+    spx_verify,
+    sqlite_shell,
+)
+from memory import measure_memory
+from quality import measure_quality
+from report import Result
+from speed import Match, Race
+from workloads import BOXES, BUILDINGS, POINTS, Bench
+
+PIPELINE = ("ingest, build", spx_pipeline)
+LOAD = ("load --no-verify", spx_load)
+VERIFY = ("verify", spx_verify)
+
+SHELL = ("sqlite3 shell", sqlite_shell)
+OGR2OGR = ("ogr2ogr, no index", ogr2ogr_without_index)
+RTREECHECK = ("rtreecheck", rtreecheck)
+
+COMPARISONS: dict[str, Callable[[Bench], Iterator[Result]]] = {
+    "boxes": Race(BOXES, [Match(*PIPELINE, *SHELL, target=30), Match(*LOAD, *SHELL, target=30)]),
+    "points": Race(POINTS, [Match(*PIPELINE, *OGR2OGR, target=4)]),
+    "buildings": Race(BUILDINGS, [Match(*PIPELINE, *OGR2OGR, target=10)]),
+    "verify": Race(BOXES, [Match(*VERIFY, *RTREECHECK, target=5)]),
+    "memory": measure_memory,
+    "quality": measure_quality,
+}

@@ -1,0 +1,52 @@
+"""The results as Markdown, under a line that says where they were measured."""
+
+import os
+import platform
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass
+from pathlib import Path
+
+from processes import output_of
+from workloads import Bench
+
+
+@dataclass(frozen=True)
+class Result:
+    measure: str
+    spx: str
+    beside: str
+    target: str
+    is_met: bool
+    ratio: str = ""
+
+
+def processor() -> str:
+    model = re.search(r"^model name\s*: (.*)", Path("/proc/cpuinfo").read_text(), re.MULTILINE)
+    return f"{model[1] if model else platform.machine()}, {len(os.sched_getaffinity(0))} cores"
+
+
+def setting(bench: Bench) -> list[str]:
+    compiler = output_of(*os.environ.get("CC", "cc").split(), "--version").splitlines()[0]
+    versions = [
+        output_of(bench.spx, "--version"),
+        "sqlite3 " + output_of("sqlite3", "--version").split()[0],
+        output_of("ogr2ogr", "--version").split(",")[0],
+    ]
+    return [
+        f"- CPU: {processor()}",
+        f"- Compiler: {compiler} {os.environ.get('CFLAGS', '')}".rstrip(),
+        f"- Versions: {'; '.join(versions)}",
+        f"- Seed {bench.seed}, scale {bench.scale:g}, median of {bench.runs}",
+    ]
+
+
+def print_report(bench: Bench, results: Iterable[Result]) -> None:
+    """Prints each result as soon as it is known."""
+    print(*setting(bench), "", sep="\n")
+    print("| measure | spx | beside | ratio | target | met |")
+    print("|---|--:|---|--:|---|---|", flush=True)
+    for result in results:
+        met = "n/a" if bench.scale != 1 else "yes" if result.is_met else "**no**"
+        cells = [result.measure, result.spx, result.beside, result.ratio, result.target, met]
+        print("| " + " | ".join(cells) + " |", flush=True)
