@@ -6,6 +6,9 @@
 #define FRAME_SIZE_MAX ((uint32_t)3 << 30)
 #define STREAM_ZSTD_LEVEL 1
 
+/* zstd spends at least 4 bytes on each 128 KiB. A frame that claims more gets no memory. */
+#define ZSTD_RATIO_MAX (32 * KIB)
+
 enum { CHECKSUM_SIZE = 4 };
 
 /* Both kinds of header end with the checksum of the rest. */
@@ -68,9 +71,10 @@ bool frame_decode(const char header[FRAME_HEADER_SIZE], struct frame *frame, str
                             load_le32(header + 16)};
     bool known =
         (kind == FRAME_BLOCK || kind == FRAME_SOURCE || kind == FRAME_TRAILER) && compression <= 1;
-    bool sizes_fit = frame->plain_size <= FRAME_SIZE_MAX &&
-                     (frame->compressed ? frame->stored_size < frame->plain_size
-                                        : frame->stored_size == frame->plain_size);
+    bool sizes_fit =
+        frame->plain_size <= MIN(FRAME_SIZE_MAX, frame->stored_size * ZSTD_RATIO_MAX) &&
+        (frame->compressed ? frame->stored_size < frame->plain_size
+                           : frame->stored_size == frame->plain_size);
     return (known && sizes_fit) ||
            fail_data(error, "the stream is damaged: a frame's header makes no sense");
 }

@@ -61,6 +61,16 @@ TEST(a_frame_is_compressed_only_if_that_makes_it_smaller) {
     }
 }
 
+TEST(a_frame_may_claim_only_what_zstd_could_make_of_its_bytes) {
+    struct span zeros = {test_array(64 * MIB, 1), 64 * MIB}, plain;
+    assert_ok(open_frame(frame_of(zeros, true), &plain, &error));
+
+    struct frame frame = {FRAME_BLOCK, true, .stored_size = 20, .plain_size = 1U << 31};
+    char header[FRAME_HEADER_SIZE];
+    frame_encode(&frame, header);
+    assert_fails(frame_decode(header, &frame, &error), ERROR_DATA, "makes no sense");
+}
+
 TEST(a_frame_cut_or_flipped_anywhere_is_refused) {
     for (int compressed = 0; compressed < 2; compressed++) {
         struct span frame = frame_of(random_text(300, "ab"), compressed), plain;
@@ -206,6 +216,7 @@ TEST(columns_are_found_by_name_and_ordinal_up_to_the_limit) {
 
 TEST_MAIN(RUN(a_header_cut_or_flipped_anywhere_is_refused),
           RUN(a_frame_is_compressed_only_if_that_makes_it_smaller),
+          RUN(a_frame_may_claim_only_what_zstd_could_make_of_its_bytes),
           RUN(a_frame_cut_or_flipped_anywhere_is_refused),
           RUN(a_source_comes_back_whole_or_not_at_all),
           RUN(a_block_gives_back_its_rows_boxes_and_columns), RUN(a_cancelled_row_leaves_no_trace),
