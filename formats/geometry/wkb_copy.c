@@ -10,7 +10,11 @@ enum { MOVED_AT_ONCE = 256 };
 struct copy {
     struct geometry_builder *builder;
     const struct vertex_mover *mover;
-    size_t opened, count; /* of the line or ring being straightened */
+    bool axes_differ; /* among the parts, even empty ones */
+
+    /* Of the line or ring being straightened. */
+    size_t opened, count;
+    struct point last;
 };
 
 static void read_vertex(struct vertices run, size_t index, double *ordinates) {
@@ -35,9 +39,11 @@ static bool has_count(enum geometry_type type) {
 }
 
 static void copy_part(void *context, const struct wkb_part *part) {
-    struct geometry_builder *builder = ((struct copy *)context)->builder;
+    struct copy *copy = context;
+    struct geometry_builder *builder = copy->builder;
     builder_admit(builder, part->axes);
     if (!part->parent) builder_widen(builder);
+    copy->axes_differ |= part->axes != builder->summary.axes;
     builder_begin(builder, part->type);
     if (has_count(part->type)) buffer_put_le32(&builder->wkb, (uint32_t)part->count);
 }
@@ -82,10 +88,10 @@ bool wkb_read_moved(struct span wkb, const struct vertex_mover *mover,
                     struct geometry_builder *builder, struct error *error) {
     static const struct wkb_visitor COPIER = {copy_part, copy_vertices, NULL};
     struct wkb_facts facts;
-    if (!run_copy(wkb, &COPIER, &(struct copy){.builder = builder, .mover = mover}, &facts, error))
-        return false;
+    struct copy copy = {.builder = builder, .mover = mover};
+    if (!run_copy(wkb, &COPIER, &copy, &facts, error)) return false;
     if (builder->summary.types & GEOMETRY_CURVED_TYPES && !mover && !facts.extended &&
-        !builder->oddities) {
+        !builder->oddities && !copy.axes_differ) {
         builder->wkb.size = 0;
         buffer_put_span(&builder->wkb, wkb);
     }
@@ -115,6 +121,11 @@ static void straighten_begin(void *context, const struct wkb_part *part) {
     if (is_whole_curve(part)) copy->opened = builder_open(copy->builder), copy->count = 0;
 }
 
+/* The difference of two finite numbers may overflow. */
+static double part_way(double from, double to, double share) {
+    return isinf(to - from) ? from * (1 - share) + to * share : from + (to - from) * share;
+}
+
 /* Puts the vertices between `from` and the next, which lie on `arc`. Z and M change evenly. */
 static void put_arc_steps(struct copy *copy, const struct arc *arc, struct vertices run,
                           size_t from, unsigned axes) {
@@ -129,7 +140,7 @@ static void put_arc_steps(struct copy *copy, const struct arc *arc, struct verti
         double share = (double)i / steps, angle = start + direction * sweep * share;
         step[0] = arc->centre.x + arc->radius * cos(angle);
         step[1] = arc->centre.y + arc->radius * sin(angle);
-        for (size_t k = 2; k < run.ordinates; k++) step[k] = a[k] + (b[k] - a[k]) * share;
+        for (size_t k = 2; k < run.ordinates; k++) step[k] = part_way(a[k], b[k], share);
         builder_vertex(copy->builder, step, axes);
     }
 }
@@ -141,8 +152,10 @@ static bool straighten_vertices(void *context, const struct wkb_part *part, size
         return copy_vertices(copy, part, ring, run, error);
     builder_admit(copy->builder, part->axes);
 
-    /* A section of a compound curve starts on the vertex where the last one ended. */
-    for (size_t i = copy->count ? 1 : 0; i < run.count; i++, copy->count++) {
+    /* A section of a compound curve should start on the vertex where the last one ended. */
+    bool is_joined = copy->count && run.count && point_equals(copy->last, vertex_point(run, 0));
+    if (run.count) copy->last = vertex_point(run, run.count - 1);
+    for (size_t i = is_joined; i < run.count; i++, copy->count++) {
         double ordinates[4];
         struct arc arc;
         size_t arc_start = (i - 1) / 2 * 2;

@@ -142,10 +142,30 @@ TEST(a_straightened_circle_has_its_vertices_on_the_circle) {
     assert_true(fabs(ring_area(ring) / (25 * M_PI) - 1) < 0.001);
 }
 
+TEST(curves_with_an_empty_member_of_other_axes_get_the_same_axes_throughout) {
+    struct shape shape =
+        shape_of(wkb_read, bytes_of_hex("01 0b000000 01000000 01 f0030000 00000000"));
+    assert_span_equal(shape.wkb, bytes_of_hex("01 f3030000 01000000 01 f0030000 00000000"));
+}
+
+TEST(straightening_keeps_both_ends_of_a_gap_between_sections) {
+    struct span wkb = shape_of_wkt("COMPOUNDCURVE ((0 0,1 0),(1 0,2 0),(5 5,6 6))").wkb;
+    assert_string_equal(wkt_of(shape_of(wkb_straighten, wkb).wkb),
+                        "LINESTRING (0 0,1 0,2 0,5 5,6 6)");
+}
+
+TEST(straightening_between_extreme_heights_gives_finite_ones) {
+    struct span wkb = shape_of_wkt("CIRCULARSTRING Z (0 0 -1e308,1 1 1e308,2 0 0)").wkb;
+    shape_of(wkb_read, shape_of(wkb_straighten, wkb).wkb);
+}
+
 TEST_MAIN(RUN(wkt_and_wkb_convert_to_each_other_as_in_gdal),
           RUN(wkb_becomes_little_endian_unless_it_has_curves),
           RUN(the_extended_form_gives_its_srid_and_becomes_iso),
           RUN(members_may_differ_in_byte_order_and_in_axes), RUN(wkb_cut_anywhere_is_refused),
           RUN(bad_wkb_is_refused_with_the_reason), RUN(damaged_wkb_is_refused_or_harmless),
           RUN(the_box_of_an_arc_holds_its_bulge),
-          RUN(a_straightened_circle_has_its_vertices_on_the_circle))
+          RUN(a_straightened_circle_has_its_vertices_on_the_circle),
+          RUN(curves_with_an_empty_member_of_other_axes_get_the_same_axes_throughout),
+          RUN(straightening_keeps_both_ends_of_a_gap_between_sections),
+          RUN(straightening_between_extreme_heights_gives_finite_ones))
