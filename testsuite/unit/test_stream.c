@@ -128,12 +128,12 @@ static struct span sample_block(bool with_cancelled_row) {
     put_cell(writer, 1, "oak");
     put_cell(writer, 0, "12");
     block_put_geometry(writer, SPAN("wkb"), &(struct geometry_summary){GEOMETRY_POINT, 0, 2, {0}});
-    block_end_row(writer, (double[BOX_MAX_BOUNDS]){1, 2, 3, 4},
+    block_end_row(writer, 2, (double[BOX_MAX_BOUNDS]){1, 2, 3, 4},
                   (float[BOX_MAX_BOUNDS]){1, 2, 3, 4});
     if (with_cancelled_row) put_cancelled_row(writer);
     block_begin_row(writer);
     put_cell(writer, 1, "elm");
-    block_end_row(writer, NULL, NULL);
+    block_end_row(writer, 2, NULL, NULL);
     assert_ok(block_writer_finish(writer, &bytes, &error));
     bytes = test_copy(bytes);
     block_writer_release(writer);
