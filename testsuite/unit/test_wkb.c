@@ -142,10 +142,13 @@ TEST(a_straightened_circle_has_its_vertices_on_the_circle) {
     assert_true(fabs(ring_area(ring) / (25 * M_PI) - 1) < 0.001);
 }
 
-TEST(curves_with_an_empty_member_of_other_axes_get_the_same_axes_throughout) {
+TEST(curves_whose_parts_differ_in_axes_get_the_same_axes_throughout) {
     struct shape shape =
         shape_of(wkb_read, bytes_of_hex("01 0b000000 01000000 01 f0030000 00000000"));
     assert_span_equal(shape.wkb, bytes_of_hex("01 f3030000 01000000 01 f0030000 00000000"));
+    shape = shape_of(wkb_read, bytes_of_hex("01 07000000 01000000 01 f0030000 01000000 "
+                                            "000000000000f03f 0000000000000040 0000000000000840"));
+    assert_string_equal(wkt_of(shape.wkb), "GEOMETRYCOLLECTION Z (CIRCULARSTRING Z (1 2 3))");
 }
 
 TEST(straightening_keeps_both_ends_of_a_gap_between_sections) {
@@ -166,6 +169,6 @@ TEST_MAIN(RUN(wkt_and_wkb_convert_to_each_other_as_in_gdal),
           RUN(bad_wkb_is_refused_with_the_reason), RUN(damaged_wkb_is_refused_or_harmless),
           RUN(the_box_of_an_arc_holds_its_bulge),
           RUN(a_straightened_circle_has_its_vertices_on_the_circle),
-          RUN(curves_with_an_empty_member_of_other_axes_get_the_same_axes_throughout),
+          RUN(curves_whose_parts_differ_in_axes_get_the_same_axes_throughout),
           RUN(straightening_keeps_both_ends_of_a_gap_between_sections),
           RUN(straightening_between_extreme_heights_gives_finite_ones))
