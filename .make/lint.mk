@@ -31,8 +31,9 @@ lint-python: has-venv
 	$(VENV)/bin/ruff format --check testsuite
 	$(VENV)/bin/mypy --strict testsuite/bench
 
+# mandoc looks in its working folder for the pages that others refer to.
 lint-man:
-	find man -type f -exec mandoc -Tlint {} +
+	cd man && mandoc -Tlint *
 
 format: has-venv
 	@echo $(C_FILES) | xargs clang-format -i

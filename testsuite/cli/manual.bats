@@ -8,10 +8,10 @@ commands() {
 }
 
 options_in_help() {
-    spx "$1" --help | sed -nE 's/^  ((-[a-z]), |    )(--[a-z0-9-]+).*/\2 \3/p' | xargs -n 1 | sort
+    spx "$1" --help | sed -nE 's/^  ((-[a-z]), |    )(--[a-z0-9-]+).*/\2 \3/p' | grep -o '[^ ]*' | sort
 }
 
-# Those that head an item or a line of the OPTIONS section; not the ones that an item's text mentions.
+# Those that the OPTIONS section lists, and not those that an item's text mentions.
 options_in_pages() {
     (cd "$ROOT/man" && awk '
         /^\.Sh/ { listed = $2 == "OPTIONS" }
