@@ -28,23 +28,26 @@ struct rtree_packer rtree_packer_of(struct rtree_shape shape, size_t dimensions,
     return packer;
 }
 
+/* How far apart the entries lie on an axis is how far their minima and their maxima range. */
 static ALWAYS_INLINE size_t longest_axis(const double *weights, struct rtree_entries entries) {
     struct rtree_space space = entries.space;
-    double centres[BOX_MAX_BOUNDS] = {0};
-    box_clear(space.dimensions, centres);
+    float lowest[BOX_MAX_BOUNDS], highest[BOX_MAX_BOUNDS];
+    for (size_t k = 0; k < 2 * space.dimensions; k++) lowest[k] = FLT_MAX, highest[k] = -FLT_MAX;
     for (size_t i = 0; i < entries.count; i++) {
         const union rtree_bound *box = rtree_entry_at(entries, i)->box;
-#pragma GCC unroll 2
-        for (size_t low = 0; low < 2 * space.dimensions; low += 2) {
-            double centre = rtree_value(space, box[low]) + rtree_value(space, box[low + 1]);
-            box_extend(1, centres + low, (double[]){centre, centre});
+#pragma omp simd
+        for (size_t k = 0; k < 2 * space.dimensions; k++) {
+            float bound = space.integer ? (float)box[k].integer : box[k].real;
+            lowest[k] = MIN(lowest[k], bound);
+            highest[k] = MAX(highest[k], bound);
         }
     }
 
     size_t longest = 0;
     double longest_side = 0;
-    for (size_t axis = 0; axis < space.dimensions; axis++) {
-        double side = (centres[2 * axis + 1] - centres[2 * axis]) * weights[axis];
+    for (size_t axis = 0, k = 0; axis < space.dimensions; axis++, k += 2) {
+        double side =
+            ((double)highest[k] - lowest[k] + highest[k + 1] - lowest[k + 1]) * weights[axis];
         if (side > longest_side) longest = axis, longest_side = side;
     }
     return longest;

@@ -5,6 +5,8 @@ enum { ENTRY_MAX_SIZE = sizeof(struct rtree_entry) + BOX_MAX_BOUNDS * sizeof(uni
 /* Under this many entries, a sample costs more than its better pivot saves. */
 enum { SAMPLED_FROM = 48 };
 
+enum { BLOCK = 64 };
+
 static ALWAYS_INLINE void swap_entries(struct rtree_entries entries, size_t a, size_t b) {
     char first[ENTRY_MAX_SIZE], second[ENTRY_MAX_SIZE];
     size_t size = rtree_entry_size(entries.space);
@@ -19,7 +21,8 @@ static ALWAYS_INLINE rtree_rank rank_at(struct rtree_entries entries, size_t ind
 }
 
 /* Every entry is swapped, and the comparison only moves a counter: there is no branch to guess. */
-static ALWAYS_INLINE size_t partition(struct rtree_entries entries, size_t axis, rtree_rank pivot) {
+static ALWAYS_INLINE size_t partition_few(struct rtree_entries entries, size_t axis,
+                                          rtree_rank pivot) {
     size_t below = 0;
     for (size_t i = 0; i < entries.count; i++) {
         bool is_below = rank_at(entries, i, axis) < pivot;
@@ -27,6 +30,49 @@ static ALWAYS_INLINE size_t partition(struct rtree_entries entries, size_t axis,
         below += is_below;
     }
     return below;
+}
+
+/* The entries of a block that belong on the other side, by their distance from its outer end. */
+struct strays {
+    size_t next, count;
+    uint8_t offsets[BLOCK];
+};
+
+static ALWAYS_INLINE void find_strays(struct rtree_entries entries, size_t outer, bool is_low,
+                                      size_t size, size_t axis, rtree_rank pivot,
+                                      struct strays *strays) {
+    size_t count = 0;
+#pragma GCC unroll 4
+    for (size_t i = 0; i < size; i++) {
+        strays->offsets[count] = (uint8_t)i;
+        count += (rank_at(entries, is_low ? outer + i : outer - i, axis) < pivot) != is_low;
+    }
+    strays->next = 0;
+    strays->count = count;
+}
+
+/* Lists the strays of a block at each end, again with no branch, and swaps only those (Edelkamp
+ * and Weiss, 2016). */
+static ALWAYS_INLINE size_t partition(struct rtree_entries entries, size_t axis, rtree_rank pivot) {
+    struct strays low, high;
+    size_t first = 0, end = entries.count, low_size = 0, high_size = 0;
+    low.count = high.count = 0;
+    while (end - first >= low_size + high_size + BLOCK / 4) {
+        size_t unseen = end - first - low_size - high_size,
+               size = MIN(low_size || high_size ? unseen : unseen / 2, BLOCK);
+        if (!low_size) find_strays(entries, first, true, low_size = size, axis, pivot, &low);
+        if (!high_size) find_strays(entries, end - 1, false, high_size = size, axis, pivot, &high);
+
+        size_t pairs = MIN(low.count, high.count);
+        for (size_t i = 0; i < pairs; i++)
+            swap_entries(entries, first + low.offsets[low.next + i],
+                         end - 1 - high.offsets[high.next + i]);
+        low.next += pairs, low.count -= pairs;
+        high.next += pairs, high.count -= pairs;
+        if (!low.count) first += low_size, low_size = 0;
+        if (!high.count) end -= high_size, high_size = 0;
+    }
+    return first + partition_few(rtree_slice(entries, first, end), axis, pivot);
 }
 
 static ALWAYS_INLINE size_t median_of_three(struct rtree_entries entries, size_t axis) {

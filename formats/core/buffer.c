@@ -15,7 +15,7 @@ char *buffer_grow(struct buffer *buffer, size_t extra) {
         return NULL;
     }
     size_t capacity = MAX(buffer->size + extra + 64, buffer->capacity + buffer->capacity / 2);
-    char *data = realloc(buffer->data, capacity);
+    char *data = realloc(buffer->data, capacity + BUFFER_PADDING);
     if (!data) {
         buffer->failed = true;
         return NULL;

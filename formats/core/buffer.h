@@ -5,6 +5,9 @@
 #include "formats/core/endian.h"
 #include "formats/core/error.h"
 
+/* Allocated after the capacity. */
+enum { BUFFER_PADDING = 32 };
+
 struct buffer {
     char *data;
     size_t size;
@@ -59,6 +62,11 @@ static inline void buffer_put_le32(struct buffer *buffer, uint32_t value) {
 
 static inline void buffer_put_le64(struct buffer *buffer, uint64_t value) {
     buffer_put(buffer, &value, sizeof value);
+}
+
+/* Zeroes the padding, so that a parser which reads a word at a time may look past the contents. */
+static inline void buffer_pad(struct buffer *buffer) {
+    if (buffer->data) memset(buffer->data + buffer->size, 0, BUFFER_PADDING);
 }
 
 /* Overwrites four bytes that were put earlier. */

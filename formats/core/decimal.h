@@ -26,25 +26,69 @@ static inline const char *digits_scan_plain(const char *at, const char *end, uin
     return at;
 }
 
-/* The same, up to eight digits at a time, with no branch on how many there are. */
-static ALWAYS_INLINE const char *digits_scan(const char *at, const char *end, uint64_t *value) {
-    static const uint32_t SCALES[] = {1,      10,      100,      1000,     10000,
-                                      100000, 1000000, 10000000, 100000000};
+/* The digits among the eight bytes at `at`, up to the first that is none: their count and value. */
+static ALWAYS_INLINE unsigned digits_of_word(const char *at, uint64_t *value) {
     const uint64_t ones = 0x0101010101010101U;
+    uint64_t word = load_le64(at) ^ '0' * ones;
+    uint64_t others = ((word + 0x76 * ones) | word) & 0x80 * ones;
+    unsigned count = others ? (unsigned)__builtin_ctzll(others) / 8 : 8;
+    word = count ? word << (64 - 8 * count) : 0;
+    word = (word * (1 + (10 << 8)) >> 8) & 0x00ff00ff00ff00ffU;
+    word = (word * (1 + (100 << 16)) >> 16) & 0x0000ffff0000ffffU;
+    *value = word * (1 + ((uint64_t)10000 << 32)) >> 32;
+    return count;
+}
+
+static const uint32_t DIGIT_SCALES[] = {1,      10,      100,      1000,     10000,
+                                        100000, 1000000, 10000000, 100000000};
+
+/* As its twin, but up to eight digits at a time, with no branch on how many there are. */
+static ALWAYS_INLINE const char *digits_scan(const char *at, const char *end, uint64_t *value) {
     while (end - at >= 8) {
-        uint64_t word = load_le64(at) ^ '0' * ones;
-        uint64_t others = ((word + 0x76 * ones) | word) & 0x80 * ones;
-        unsigned count = others ? (unsigned)__builtin_ctzll(others) / 8 : 8;
-        if (!count) return at;
-        word <<= 64 - 8 * count;
-        word = (word * 10 + (word >> 8)) & 0x00ff00ff00ff00ffU;
-        word = (word * 100 + (word >> 16)) & 0x0000ffff0000ffffU;
-        word = (word * 10000 + (word >> 32)) & 0xffffffffU;
-        *value = *value * SCALES[count] + word;
+        uint64_t word;
+        unsigned count = digits_of_word(at, &word);
+        *value = *value * DIGIT_SCALES[count] + word;
         at += count;
-        if (others) return at;
+        if (count < 8) return at;
     }
     return digits_scan_plain(at, end, value);
+}
+
+/* The numbers that most files are made of: [-]digits[.digits], with up to seven digits before the
+ * point and eight after, and no leading zero. */
+struct plain_number {
+    const char *end; /* NULL for any other, which decimal_scan() is left to read */
+    uint64_t digits;
+    unsigned whole, scale; /* how many digits there are before and after the point */
+    bool negative;
+};
+
+/* How many bytes from its start the scan may look at. */
+enum { PLAIN_NUMBER_REACH = 18 };
+
+static ALWAYS_INLINE struct plain_number plain_number_scan(const char *at) {
+    struct plain_number number = {.negative = *at == '-'};
+    at += number.negative;
+    number.whole = digits_of_word(at, &number.digits);
+    if (number.whole - 1 >= 7 || ((*at == '0') & (number.whole > 1))) return number;
+    at += number.whole;
+    if (*at == '.') {
+        uint64_t fraction;
+        number.scale = digits_of_word(at + 1, &fraction);
+        number.digits = number.digits * DIGIT_SCALES[number.scale] + fraction;
+        at += 1 + number.scale;
+        if (!number.scale || is_digit(*at)) return number;
+    }
+    if ((*at | 0x20) != 'e' && number.digits >= number.negative) number.end = at; /* nor is it -0 */
+    return number;
+}
+
+static ALWAYS_INLINE int64_t plain_number_signed(struct plain_number number) {
+    return ((int64_t)number.digits ^ -(int64_t)number.negative) + number.negative;
+}
+
+static ALWAYS_INLINE double plain_number_to_double(struct plain_number number) {
+    return (double)plain_number_signed(number) / POWERS_OF_TEN[number.scale];
 }
 
 /* The slow halves of the functions below. */

@@ -110,6 +110,19 @@ static ALWAYS_INLINE struct value value_of_number(const struct decimal *decimal,
     };
 }
 
+/* What value_of_number() gives for the same text. */
+static ALWAYS_INLINE struct value value_of_plain_number(struct plain_number number) {
+    bool like_thousands = number.scale == 3 && number.digits >= 1000 && number.whole <= 3;
+    return (struct value){
+        .kind = number.scale ? VALUE_DECIMAL : VALUE_INTEGER,
+        .scale = (uint8_t)number.scale,
+        .trait = !number.scale    ? TRAIT_INTEGER
+                 : like_thousands ? TRAIT_POINT_THOUSANDS
+                                  : TRAIT_REAL,
+        .integer = plain_number_signed(number),
+    };
+}
+
 /* The value of a CSV cell: NULL, a number or text. `other_mark` is ',' if that may be a decimal
  * mark, and else '.'. */
 static ALWAYS_INLINE struct value value_of_cell(struct span text, char other_mark) {

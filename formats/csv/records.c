@@ -106,6 +106,7 @@ static const char *split_with_libcsv(struct csv_reader *reader, const char **bad
         !buffer_reserve(&reader->unquoted, size) ||
         csv_parse(&reader->parser, reader->at, size, add_libcsv_cell, NULL, reader) != size ||
         csv_fini(&reader->parser, add_libcsv_cell, NULL, reader) != 0;
+    buffer_pad(&reader->unquoted);
     return end;
 }
 

@@ -10,6 +10,9 @@ static struct value take_value(struct geojson_feature_reader *reader, struct jso
     char first = json_peek(json);
     const char *start = json->at;
     if (first == '"') return value_text(json_string(json));
+    struct plain_number number = json->end - start >= PLAIN_NUMBER_REACH ? plain_number_scan(start)
+                                                                         : (struct plain_number){0};
+    if (number.end) return json->at = number.end, value_of_plain_number(number);
     if (json_take_number(json, &decimal))
         return value_of_number(&decimal, span_between(start, json->at));
     if (first == '{' || first == '[')
@@ -120,6 +123,7 @@ static void take_feature(struct geojson_feature_reader *reader, struct json *jso
 bool geojson_read_feature(struct geojson_feature_reader *reader, struct span text,
                           struct geometry_builder *builder, struct error *error) {
     struct json json = json_over(text, error);
+    json.readable_end += reader->padding;
     json.name = &reader->name;
     json.string = &reader->string;
     reader->had_non_finite = false;

@@ -9,6 +9,7 @@ struct geojson_feature_reader {
     bool (*on_property)(void *context, struct span name, bool is_own_id, const struct value *value,
                         struct error *error);
     void *context;
+    size_t padding; /* how many bytes after a feature's text may be looked at */
     struct buffer name, string;
 
     /* About the last feature. */

@@ -23,6 +23,43 @@ static ALWAYS_INLINE bool take_position(struct json *json, struct geometry_build
     return true;
 }
 
+/* Takes [x,y] if it is spelled just so, or with a space after the comma, in plain numbers. */
+static ALWAYS_INLINE const char *scan_plain_position(const char *at, struct point *point) {
+    if (*at != '[') return NULL;
+    struct plain_number x = plain_number_scan(at + 1);
+    if (!x.end || *x.end != ',') return NULL;
+    struct plain_number y = plain_number_scan(x.end + 1 + (x.end[1] == ' '));
+    if (!y.end || *y.end != ']') return NULL;
+    *point = (struct point){plain_number_to_double(x), plain_number_to_double(y)};
+    return y.end + 1;
+}
+
+/* The fast path of take_vertices(). It stops after a position, and says how many it took. */
+static size_t take_plain_positions(struct json *json, struct geometry_builder *builder) {
+    enum { AT_ONCE = 256, REACH = 2 * PLAIN_NUMBER_REACH + 5 };
+    char *out = builder->summary.axes
+                    ? NULL
+                    : buffer_reserve(&builder->wkb, AT_ONCE * sizeof(struct point));
+    const char *next = json->at, *taken = next, *end;
+    struct point point;
+    size_t count = 0;
+    double box[4];
+    box_clear(2, box);
+    while (out && count < AT_ONCE && json->readable_end - next >= REACH &&
+           (end = scan_plain_position(next, &point)) && end <= json->end) {
+        store_double(out + count * sizeof point, point.x);
+        store_double(out + count++ * sizeof point + sizeof point.x, point.y);
+        box_add_point(box, point);
+        taken = end;
+        if (*end != ',') break;
+        next = end + 1 + (end[1] == ' ');
+    }
+    json->at = taken;
+    builder->wkb.size += count * sizeof point;
+    box_extend(2, builder->summary.box, box);
+    return count;
+}
+
 static bool open_array(struct json *json) {
     return json_take(json, '[') || json_fail_expected(json, "'[', as the geometry's type has it");
 }
@@ -38,8 +75,10 @@ static bool take_vertices(struct json *json, struct geometry_builder *builder,
                           enum geometry_type type) {
     size_t opened = builder_open(builder), count = 0;
     if (!open_array(json)) return false;
-    for (; json_next_item(json, count); count++)
-        if (!open_array(json) || !take_position(json, builder)) return false;
+    for (size_t taken; json_next_item(json, count); count += MAX(taken, 1))
+        if (!(taken = take_plain_positions(json, builder)) &&
+            !(open_array(json) && take_position(json, builder)))
+            return false;
     builder_close_vertices(builder, type, opened, count);
     return !json->failed_at;
 }

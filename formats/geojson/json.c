@@ -41,20 +41,6 @@ bool json_take_non_finite(struct json *json) {
            json_take_word(json, "-Infinity");
 }
 
-/* Passes over printable ASCII other than quotes and backslashes, eight bytes at a time. */
-static inline const char *skip_ordinary(const char *at, const char *end) {
-    const uint64_t ones = 0x0101010101010101U;
-    for (; end - at >= 8; at += 8) {
-        uint64_t word = load_le64(at);
-        uint64_t special = (((word ^ '"' * ones) - ones) | ((word ^ '\\' * ones) - ones) |
-                            (word - ' ' * ones) | word) &
-                           0x80 * ones;
-        if (special) return at + __builtin_ctzll(special) / 8;
-    }
-    while (at < end && *at != '"' && *at != '\\' && (unsigned char)(*at - ' ') < 0x60) at++;
-    return at;
-}
-
 static bool take_code_unit(struct json *json, uint32_t *unit) {
     *unit = 0;
     if (json->end - json->at < 6 || json->at[0] != '\\' || json->at[1] != 'u') return false;
@@ -84,12 +70,14 @@ static bool take_escape(struct json *json, uint32_t *code_point) {
     return true;
 }
 
-/* The rest of a string that started at `start`, and has more in it than ordinary ASCII. */
-static struct span finish_string(struct json *json, const char *start, struct buffer *room) {
-    const char *copied = start;
+struct span json_string_slowly(struct json *json, struct buffer *room) {
+    if (!json_take(json, '"'))
+        return json_fail_expected(json, "a string in double quotes"), SPAN("");
+    const char *start = json->at, *copied = start;
+    json->at = json_skip_ordinary(start, json->end);
     if (room) room->size = 0;
     for (; json->at < json->end && *json->at != '"';
-         json->at = skip_ordinary(json->at, json->end)) {
+         json->at = json_skip_ordinary(json->at, json->end)) {
         const char *here = json->at;
         size_t size = utf8_size(span_between(here, json->end));
         uint32_t code_point;
@@ -112,15 +100,6 @@ static struct span finish_string(struct json *json, const char *start, struct bu
     buffer_put_span(room, rest);
     if (room->failed && !json_fail(json, "out of memory")) json->error->kind = ERROR_SYSTEM;
     return buffer_span(room);
-}
-
-struct span json_string_into(struct json *json, struct buffer *room) {
-    if (!json_take(json, '"'))
-        return json_fail_expected(json, "a string in double quotes"), SPAN("");
-    const char *start = json->at;
-    json->at = skip_ordinary(start, json->end);
-    if (json->at < json->end && *json->at == '"') return span_between(start, json->at++);
-    return finish_string(json, start, room);
 }
 
 static void skip_value(struct json *json, size_t depth) {
@@ -155,7 +134,7 @@ void json_put_string(struct buffer *out, struct span text) {
     const char *at = text.data, *end = span_end(text);
     buffer_put_char(out, '"');
     while (at < end) {
-        const char *special = skip_ordinary(at, end);
+        const char *special = json_skip_ordinary(at, end);
         buffer_put_span(out, span_between(at, special));
         if (special == end) break;
 

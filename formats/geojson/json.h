@@ -9,13 +9,15 @@
 
 struct json {
     const char *at, *end;
-    const char *failed_at; /* NULL while all is well; after a failure `at` is `end` */
+    const char *readable_end; /* at or past `end`: a fast path may look this far */
+    const char *failed_at;    /* NULL while all is well; after a failure `at` is `end` */
     struct error *error;
     struct buffer *name, *string; /* where the last of each goes if it has escapes; may be NULL */
 };
 
 static inline struct json json_over(struct span text, struct error *error) {
-    return (struct json){.at = text.data, .end = span_end(text), .error = error};
+    return (struct json){
+        .at = text.data, .end = span_end(text), .readable_end = span_end(text), .error = error};
 }
 
 /* These are false. The second says "expected X, found Y". */
@@ -45,8 +47,31 @@ bool json_take_word(struct json *json, const char *word);
 /* Takes NaN, Infinity or -Infinity, which are not JSON but which Python writes. */
 bool json_take_non_finite(struct json *json);
 
+/* Passes over printable ASCII other than quotes and backslashes, eight bytes at a time. */
+static inline const char *json_skip_ordinary(const char *at, const char *end) {
+    const uint64_t ones = 0x0101010101010101U;
+    for (; end - at >= 8; at += 8) {
+        uint64_t word = load_le64(at);
+        uint64_t special = (((word ^ '"' * ones) - ones) | ((word ^ '\\' * ones) - ones) |
+                            (word - ' ' * ones) | word) &
+                           0x80 * ones;
+        if (special) return at + __builtin_ctzll(special) / 8;
+    }
+    while (at < end && *at != '"' && *at != '\\' && (unsigned char)(*at - ' ') < 0x60) at++;
+    return at;
+}
+
+/* The slow half of json_string_into(). */
+struct span json_string_slowly(struct json *json, struct buffer *room);
+
 /* A string's contents, as valid UTF-8. With no `room`, escapes are checked and left as they are. */
-struct span json_string_into(struct json *json, struct buffer *room);
+static ALWAYS_INLINE struct span json_string_into(struct json *json, struct buffer *room) {
+    if (json_peek(json) == '"') {
+        const char *start = json->at + 1, *end = json_skip_ordinary(start, json->end);
+        if (end < json->end && *end == '"') return json->at = end + 1, span_between(start, end);
+    }
+    return json_string_slowly(json, room);
+}
 
 static inline struct span json_string(struct json *json) {
     return json_string_into(json, json->string);

@@ -15,8 +15,8 @@ static ALWAYS_INLINE const char *take_item(const char *at, const char *end, stru
     uint64_t argument = load_argument(at, end, width);
     at += width;
 
-    *item = (struct value){.kind = tag & 15};
-    switch (item->kind) {
+    item->kind = tag & 15;
+    switch (tag & 15) {
     case VALUE_BOOLEAN:
     case VALUE_INTEGER:
         item->integer = unzigzag(argument);
@@ -47,16 +47,17 @@ bool row_decode(struct span items, const uint16_t *places, size_t count, struct 
     size_t column = 0;
     *geometry = (struct span){0};
     for (const char *at = items.data, *end = at + items.size; at < end;) {
-        struct value item;
-        if (!(at = take_item(at, end, &item))) return false;
-        if (item.kind == ITEM_GEOMETRY)
-            *geometry = item.text;
-        else if (item.kind == ITEM_COLUMN)
-            column = (size_t)item.integer;
-        else if (column < count)
-            values[places[column++]] = item;
+        /* A value is read straight into its place: a copy would wait for the stores of its parts.
+         */
+        struct value other;
+        bool is_value = (*at & 15) < ITEM_GEOMETRY;
+        if (is_value && column >= count) return false;
+        if (!(at = take_item(at, end, is_value ? &values[places[column++]] : &other))) return false;
+        if (is_value) continue;
+        if (other.kind == ITEM_GEOMETRY)
+            *geometry = other.text;
         else
-            return false;
+            column = (size_t)other.integer;
     }
     return true;
 }

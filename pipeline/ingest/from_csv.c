@@ -12,6 +12,7 @@ struct csv_file {
     size_t least_cells; /* a row must reach the last column of its location */
     size_t geometry_column;
     char other_mark;
+    bool is_location[LIMIT_COLUMNS];
 };
 
 struct csv_scratch {
@@ -54,6 +55,7 @@ static bool describe_columns(struct reader *reader, struct csv_file *file, struc
         if (name.size) file->named_count = i + 1;
     }
     for (size_t i = 0; i < location->count; i++) {
+        file->is_location[location->columns[i]] = true;
         file->least_cells = MAX(file->least_cells, location->columns[i] + 1);
         if (location->kind == LOCATION_BOX)
             file->columns[location->columns[i]].bounds |= (uint16_t)(1U << i);
@@ -234,6 +236,26 @@ static bool end_row(const struct csv_file *file, struct csv_scratch *scratch, st
     return rows_end_geometry(rows, location->geographic || is_angle);
 }
 
+static bool put_other_cell(const struct csv_file *file, struct csv_scratch *scratch,
+                           struct rows *rows, size_t column, struct span cell) {
+    struct value value = value_of_cell(cell, file->other_mark);
+    scratch->numbers[column] =
+        file->is_location[column] && value_is_number(&value) ? value_to_double(&value) : NAN;
+    return rows_put_value(rows, scratch->indexes[column], &value);
+}
+
+/* A cell lies in a buffer, whose padding the scan of a number may look at. */
+static ALWAYS_INLINE bool put_cell(const struct csv_file *file, struct csv_scratch *scratch,
+                                   struct rows *rows, size_t column, struct span cell) {
+    struct plain_number number = {0};
+    if (cell.size && cell.data[0] <= '9') number = plain_number_scan(cell.data);
+    if (number.end != cell.data + cell.size)
+        return put_other_cell(file, scratch, rows, column, cell);
+    if (file->is_location[column]) scratch->numbers[column] = plain_number_to_double(number);
+    struct value value = value_of_plain_number(number);
+    return rows_put_value(rows, scratch->indexes[column], &value);
+}
+
 static bool parse_record(const struct csv_file *file, struct chunk *chunk,
                          const struct csv_record *record) {
     struct csv_scratch *scratch = chunk->scratch;
@@ -250,14 +272,9 @@ static bool parse_record(const struct csv_file *file, struct chunk *chunk,
         !(fit_record(file, chunk, record, &count) && add_columns(file, scratch, rows, count)))
         return false;
 
-    for (size_t i = 0; i < count; i++) {
-        if (i == file->geometry_column) continue;
-        struct value value = value_of_cell(record->cells[i], file->other_mark);
-        scratch->numbers[i] = value.kind == VALUE_DECIMAL || value.kind == VALUE_INTEGER
-                                  ? value_to_double(&value)
-                                  : NAN;
-        if (!rows_put_value(rows, scratch->indexes[i], &value)) return false;
-    }
+    for (size_t i = 0; i < count; i++)
+        if (i != file->geometry_column && !put_cell(file, scratch, rows, i, record->cells[i]))
+            return false;
     if (!end_row(file, scratch, rows, record->cells)) return false;
     if (count < file->named_count) rows_notice(rows, NOTICE_SHORT_ROW, SPAN(""));
     return true;
@@ -279,6 +296,7 @@ static void parse_csv(const struct reader *reader, struct chunk *chunk) {
     const struct csv_file *file = reader->state;
     struct csv_scratch *scratch = chunk->scratch;
     struct rows *rows = &chunk->rows;
+    buffer_pad(&chunk->bytes);
     const char *valid_end = chunk->records.data + utf8_prefix(chunk->records);
     scratch->added = 0;
     if (!add_columns(file, scratch, rows, file->named_count)) return;

@@ -100,6 +100,8 @@ static void parse_geojson(const struct reader *reader, struct chunk *chunk) {
     scratch->reader.context = scratch;
     for (size_t i = 0; i < scratch->pieces.features.count; i++) {
         rows_begin(rows, scratch->pieces.features.items[i]);
+        scratch->reader.padding =
+            (size_t)(span_end(buffer_span(&chunk->bytes)) - span_end(rows->text));
         rows->place.feature = chunk->first_record + i + 1;
         if (!parse_feature(scratch, rows) && !rows_reject(rows)) return;
     }
