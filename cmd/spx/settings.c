@@ -1,3 +1,4 @@
+#include <fcntl.h>
 #include <stdlib.h>
 #include <sys/stat.h>
 #include <time.h>
@@ -94,8 +95,18 @@ bool expect_piped_input(const struct settings *settings, const char *what, struc
            fail_usage(error, "name %s, or pipe one in (--help has examples)", what);
 }
 
+static bool is_terminal(const char *output) {
+    struct stat status;
+    if (is_standard_stream(output)) return isatty(STDOUT_FILENO);
+    if (stat(output, &status) != 0 || !S_ISCHR(status.st_mode)) return false;
+    int fd = open(output, O_WRONLY | O_NOCTTY | O_NONBLOCK | O_CLOEXEC);
+    bool is_one = fd >= 0 && isatty(fd);
+    if (fd >= 0) close(fd);
+    return is_one;
+}
+
 bool expect_piped_output(const struct settings *settings, const char *what, struct error *error) {
-    return !is_standard_stream(settings->output) || !isatty(STDOUT_FILENO) ||
+    return !is_terminal(settings->output) ||
            fail_usage(error,
                       "%s is binary, and a terminal is no place for it; name a file with -o, or "
                       "pipe it on",

@@ -170,7 +170,7 @@ static void step_in_array(struct split *split) {
         run_out(json);
     } else { /* either it is whole, and no object; or this finds the fault */
         split->feature = json_skip(json);
-        if (json->at == json->end && !split->is_last) run_out(json);
+        if (json->end - json->at < LONGEST_TOKEN && !split->is_last) run_out(json);
     }
 }
 

@@ -3,6 +3,7 @@
 #include <errno.h>
 #include <stdarg.h>
 #include <sys/stat.h>
+#include <unistd.h>
 
 void database_error(const struct database *database, struct error *error) {
     const char *name = database->name, *message = sqlite3_errmsg(database->handle);
@@ -38,6 +39,29 @@ void database_error(const struct database *database, struct error *error) {
     }
 }
 
+/* With "./" before them, "file:x" and ":memory:" are names like any other. */
+static bool open_handle(struct database *database, const char *path, int flags,
+                        struct error *error) {
+    char *plain_path = sqlite3_mprintf("%s%s", path[0] == '/' ? "" : "./", path);
+    if (!plain_path) return fail_memory(error);
+    int result = sqlite3_open_v2(plain_path, &database->handle, flags | SQLITE_OPEN_NOMUTEX, NULL);
+    sqlite3_free(plain_path);
+    return result == SQLITE_OK || fail_database(database, error);
+}
+
+/* Reading a database in WAL mode makes two files beside it, which only a connection that may write
+ * takes away again. The header is read through SQLite's descriptor: closing another of this file
+ * would drop the locks of every connection to it. */
+static bool would_leave_log(const struct database *database) {
+    enum { WRITE_VERSION_OFFSET = 18, WAL_VERSION = 2 };
+    sqlite3_file *file = NULL;
+    char version = 0;
+    sqlite3_file_control(database->handle, "main", SQLITE_FCNTL_FILE_POINTER, &file);
+    if (file && file->pMethods) file->pMethods->xRead(file, &version, 1, WRITE_VERSION_OFFSET);
+    return version == WAL_VERSION &&
+           access(sqlite3_filename_wal(sqlite3_db_filename(database->handle, "main")), F_OK) != 0;
+}
+
 bool database_open(struct database *database, const char *path, enum database_access access,
                    double lock_timeout, struct error *error) {
     *database = (struct database){.name = path};
@@ -47,14 +71,15 @@ bool database_open(struct database *database, const char *path, enum database_ac
         return fail_usage(error, "'%s' is %s, not a database file", path,
                           S_ISDIR(status.st_mode) ? "a folder" : "a pipe or a device");
 
-    /* With "./" before them, "file:x" and ":memory:" are names like any other. */
-    char *plain_path = sqlite3_mprintf("%s%s", path[0] == '/' ? "" : "./", path);
-    if (!plain_path) return fail_memory(error);
-    int flags = access == DATABASE_READ ? SQLITE_OPEN_READONLY : SQLITE_OPEN_READWRITE;
-    int result = sqlite3_open_v2(plain_path, &database->handle, flags | SQLITE_OPEN_NOMUTEX, NULL);
-    sqlite3_free(plain_path);
-    if (result != SQLITE_OK) return fail_database(database, error);
-
+    if (!open_handle(database, path,
+                     access == DATABASE_READ ? SQLITE_OPEN_READONLY : SQLITE_OPEN_READWRITE, error))
+        return false;
+    if (access == DATABASE_READ && would_leave_log(database)) {
+        database_close(database);
+        if (!open_handle(database, path, SQLITE_OPEN_READWRITE, error) ||
+            !database_run(database, error, "PRAGMA query_only = ON"))
+            return false;
+    }
     sqlite3_busy_timeout(database->handle, (int)MIN(lock_timeout * 1000, INT32_MAX));
     sqlite3_db_config(database->handle, SQLITE_DBCONFIG_TRUSTED_SCHEMA, 0, NULL);
     /* Otherwise a quoted name that matches no column would be read as text. */
