@@ -6,8 +6,9 @@ FUZZ_CC ?= clang
 FUZZ = $(BUILD)/fuzz
 FUZZ_NAMES := $(patsubst testsuite/fuzz/fuzz_%.c,%,$(wildcard testsuite/fuzz/fuzz_*.c))
 FUZZ_SUPPORT := $(filter-out testsuite/fuzz/fuzz_%,$(wildcard testsuite/fuzz/*.c))
-FUZZ_OPTIONS = -max_total_time=$(FUZZ_SECONDS) -max_len=4096 -timeout=60 -print_final_stats=1 \
-               -dict=testsuite/fuzz/words.dict
+# Without -len_control=0, the slower targets would try only very short inputs in the time.
+FUZZ_OPTIONS = -max_total_time=$(FUZZ_SECONDS) -max_len=4096 -len_control=0 -timeout=60 \
+               -print_final_stats=1 -dict=testsuite/fuzz/words.dict
 
 .PHONY: fuzz fuzzers fuzz-seeds $(FUZZ_NAMES:%=fuzz-%)
 
