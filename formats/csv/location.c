@@ -45,6 +45,10 @@ static bool find_box(struct header header, struct span list, struct location *lo
                       LIMIT_DIMENSIONS);
 }
 
+static struct location geometry_in(size_t column) {
+    return (struct location){.kind = LOCATION_GEOMETRY, .columns = {column}, .count = 1};
+}
+
 static bool find_geometry(struct header header, struct location *location, struct error *error) {
     size_t best = 0, ties = 0;
     int best_score = 0;
@@ -56,7 +60,7 @@ static bool find_geometry(struct header header, struct location *location, struc
                       "both '%s' and '%s' hold geometries; choose one with --geometry",
                       excerpt(header.names[best]).text, excerpt(header.names[i]).text);
     }
-    if (ties == 1) *location = (struct location){LOCATION_GEOMETRY, {best}, 1, false};
+    if (ties == 1) *location = geometry_in(best);
     return ties < 2;
 }
 
@@ -75,6 +79,21 @@ static bool fail_several(struct header header, const struct named_location *foun
     return false;
 }
 
+/* Whole degrees, or degrees without their sign, would put a row in the wrong place. */
+static bool check_whole_angles(struct header header, const struct named_location *found,
+                               struct error *error) {
+    size_t qualifier = found->geographic && found->count == 2
+                           ? names_find_qualifier(header.names, header.count)
+                           : header.count;
+    if (qualifier == header.count) return true;
+    struct excerpt x = excerpt(header.names[found->columns[0]]),
+                   y = excerpt(header.names[found->columns[1]]);
+    return fail_data(error,
+                     "'%s' suggests that the coordinates lack their sign or their minutes; if "
+                     "they are whole, and positive to the east and north, give --x '%s' --y '%s'",
+                     excerpt(header.names[qualifier]).text, x.text, y.text);
+}
+
 static bool find_unasked(struct header header, struct location *location, struct error *error) {
     if (!find_geometry(header, location, error)) return false;
     if (location->kind != LOCATION_NONE) return true;
@@ -84,14 +103,15 @@ static bool find_unasked(struct header header, struct location *location, struct
     if (count > 1) return fail_several(header, found, count, error);
     if (count == 1) {
         *location = (struct location){.kind = found->count == 2 ? LOCATION_POINT : LOCATION_BOX,
-                                      .count = found->count};
+                                      .count = found->count,
+                                      .is_doubtful = found->is_doubtful};
         memcpy(location->columns, found->columns, sizeof found->columns);
-        return true;
+        return check_whole_angles(header, found, error);
     }
     /* Its first cells may be blank, or bad rows that deserve their own message. */
     for (size_t i = 0; i < header.count; i++) {
         if (!name_is_geometry(header.names[i])) continue;
-        *location = (struct location){LOCATION_GEOMETRY, {i}, 1, false};
+        *location = geometry_in(i);
         return true;
     }
     error_set(error, ERROR_DATA,

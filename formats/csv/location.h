@@ -14,7 +14,8 @@ struct location {
     enum { LOCATION_NONE, LOCATION_POINT, LOCATION_BOX, LOCATION_GEOMETRY } kind;
     size_t columns[BOX_MAX_BOUNDS];
     size_t count;
-    bool geographic; /* their names say longitude and latitude */
+    bool geographic;  /* their names say longitude and latitude */
+    bool is_doubtful; /* they were chosen by names that have other meanings too */
 };
 
 /* `has_geometry` tells the columns that have one in their first rows.

@@ -18,14 +18,14 @@ static const struct axis_words {
 } AXIS_WORDS[] = {
     {"lon lng long longitude longitud longitudine longitudo longditude langengrad laengengrad "
      "lengtegraad "
-     "laengdegrad lengdegrad pituusaste dlugoscgeograficzna",
+     "laengdegrad lengdegrad pituusaste dlugoscgeograficzna долгота довгота",
      X, true, false},
     {"lat latitude latitud latitudine latitudo lattitude breitengrad breedtegraad breddegrad "
      "leveysaste "
-     "szerokoscgeograficzna",
+     "szerokoscgeograficzna широта",
      Y, true, false},
-    {"lange laenge lengte dlugosc delka", X, true, true},
-    {"breite breedte szerokosc sirka", Y, true, true},
+    {"lange laenge lengte dlugosc delka hosszusag", X, true, true},
+    {"breite breedte szerokosc sirka szelesseg", Y, true, true},
     {"x xcoord xcoordinate coordx easting eastings rechtswert ostwert", X, false, false},
     {"y ycoord ycoordinate coordy northing northings hochwert nordwert", Y, false, false},
     {"east este est ost e", X, false, true},
@@ -53,6 +53,10 @@ static const char UNITS[] =
 /* What may follow "latitude" or "longitude" to say which way is positive. */
 static const char HEMISPHERES[] = "n e s w north east south west";
 
+/* What makes a column a part of an angle. */
+static const char QUALIFIERS[] = "minutes sec seconds dir direction hem hemi hemis hemisphere ref "
+                                 "ns ew";
+
 struct meaning {
     enum role role;
     enum rank rank;
@@ -70,19 +74,36 @@ static char base_letter(struct span character) {
     return '\0';
 }
 
+static bool is_cyrillic(struct span character) {
+    return character.size == 2 && (uint8_t)character.data[0] >> 1 == 0xd0 >> 1;
+}
+
+static void put_lower_cyrillic(struct span character, char out[2]) {
+    unsigned letter = (character.data[0] & 1U) << 6 | (character.data[1] & 0x3fU);
+    if (letter >= 0x10 && letter < 0x30) letter += 0x20;
+    out[0] = (char)(0xd0 | letter >> 6);
+    out[1] = (char)(0x80 | (letter & 0x3f));
+}
+
 /* "stopLat (°N)" becomes "stop lat n". */
 static struct span split_words(struct span name, char out[WORDS_MAX]) {
     size_t size = 0;
     for (char previous = ' '; name.size && size + 2 < WORDS_MAX;) {
         size_t step = MAX(utf8_size(name), 1);
-        char c = step > 1 ? base_letter((struct span){name.data, step}) : name.data[0];
+        struct span character = {name.data, step};
+        name = span_after(name, step);
+        if (is_cyrillic(character)) {
+            put_lower_cyrillic(character, out + size);
+            size += step, previous = character.data[0];
+            continue;
+        }
+        char c = step > 1 ? base_letter(character) : character.data[0];
         if (!is_letter(c) && !is_digit(c)) c = ' ';
         bool hump = is_letter(c) && c != to_lower(c) && is_letter(previous) &&
                     previous == to_lower(previous);
         if (hump) out[size++] = ' ';
         if (c != ' ' || previous != ' ') out[size++] = to_lower(c);
         previous = c;
-        name = span_after(name, step);
     }
     return text_trim((struct span){out, size});
 }
@@ -152,12 +173,20 @@ static struct meaning meaning_of(struct span name) {
 struct search {
     struct named_location *found;
     size_t count, capacity;
-    enum rank rank;
+    enum rank highest[2]; /* of all that are offered, by whether they are geographic */
+    bool is_listing;      /* as it is once those are known */
 };
 
+static bool is_hidden(const struct search *search, bool geographic, enum rank rank) {
+    if (geographic && rank > DOUBTFUL) return rank < search->highest[true];
+    return rank < MAX(search->highest[false], search->highest[true]);
+}
+
 static void offer(struct search *search, struct named_location location, enum rank rank) {
-    if (rank > search->rank) search->rank = rank, search->count = 0;
-    if (rank == search->rank && search->count++ < search->capacity)
+    search->highest[location.geographic] = MAX(search->highest[location.geographic], rank);
+    location.is_doubtful = rank == DOUBTFUL;
+    if (search->is_listing && !is_hidden(search, location.geographic, rank) &&
+        search->count++ < search->capacity)
         search->found[search->count - 1] = location;
 }
 
@@ -166,19 +195,26 @@ static bool is_partner(const struct meaning *lead, const struct meaning *other, 
            other->rank == lead->rank && other->geographic == lead->geographic;
 }
 
-/* Offers the location whose first column is `first`, if all its other columns are there. */
+static size_t find_partner(const struct meaning *meanings, size_t count, size_t first, size_t part,
+                           size_t from) {
+    while (from < count && !is_partner(&meanings[first], &meanings[from], part)) from++;
+    return from;
+}
+
+/* Offers the location whose first column is `first`, if all its other columns are there; and
+ * again, if a second column could be its last. */
 static void offer_from(struct search *search, const struct meaning *meanings, size_t count,
                        size_t first) {
     const struct meaning *lead = &meanings[first];
-    struct named_location location = {{first}, lead->role == X ? 2 : 4, lead->geographic};
-
-    for (size_t part = 1; part < location.count; part++) {
-        size_t i = 0;
-        while (i < count && !is_partner(lead, &meanings[i], part)) i++;
-        if (i == count) return;
-        location.columns[part] = i;
-    }
+    struct named_location location = {
+        .columns = {first}, .count = lead->role == X ? 2 : 4, .geographic = lead->geographic};
+    size_t last = location.count - 1;
+    for (size_t part = 1; part <= last; part++)
+        if ((location.columns[part] = find_partner(meanings, count, first, part, 0)) == count)
+            return;
     offer(search, location, lead->rank);
+    location.columns[last] = find_partner(meanings, count, first, last, location.columns[last] + 1);
+    if (location.columns[last] < count) offer(search, location, lead->rank);
 }
 
 static void offer_sides(struct search *search, const struct span *names, size_t count,
@@ -193,17 +229,51 @@ static void offer_sides(struct search *search, const struct span *names, size_t 
     offer(search, location, PREFIXED);
 }
 
+static void offer_all(struct search *search, const struct span *names,
+                      const struct meaning *meanings, size_t count) {
+    for (size_t i = 0; i < count; i++)
+        if (meanings[i].role == X || meanings[i].role == MINIMUM_X)
+            offer_from(search, meanings, count, i);
+    for (size_t i = 0; i < COUNT_OF(SIDES); i++) offer_sides(search, names, count, SIDES[i]);
+}
+
 size_t names_find_locations(const struct span *names, size_t count, struct named_location *found,
                             size_t capacity) {
     struct meaning meanings[LIMIT_COLUMNS];
     struct search search = {.found = found, .capacity = capacity};
     count = MIN(count, LIMIT_COLUMNS);
     for (size_t i = 0; i < count; i++) meanings[i] = meaning_of(names[i]);
-    for (size_t i = 0; i < count; i++)
-        if (meanings[i].role == X || meanings[i].role == MINIMUM_X)
-            offer_from(&search, meanings, count, i);
-    for (size_t i = 0; i < COUNT_OF(SIDES); i++) offer_sides(&search, names, count, SIDES[i]);
+    offer_all(&search, names, meanings, count);
+    search.is_listing = true;
+    offer_all(&search, names, meanings, count);
     return search.count;
+}
+
+static bool qualifies_angle(struct span name) {
+    char room[WORDS_MAX];
+    struct span words = split_words(name, room), word;
+    if (text_among(words, "ns ew") || span_is(words, "n s") || span_is(words, "e w")) return true;
+
+    bool has_angle = false, has_qualifier = false, backward = false, forward = false;
+    while (text_next_item(&words, ' ', &word)) {
+        has_angle |= certainty(axis_named(word)) == 3;
+        has_qualifier |= text_among(word, QUALIFIERS);
+        backward |= text_among(word, "s w south west");
+        forward |= text_among(word, "n e north east");
+    }
+    return has_angle && (has_qualifier || (backward && !forward));
+}
+
+size_t names_find_qualifier(const struct span *names, size_t count) {
+    size_t minutes = count;
+    bool has_maximum = false;
+    for (size_t i = 0; i < count; i++) {
+        if (qualifies_angle(names[i])) return i;
+        struct meaning meaning = meaning_of(names[i]);
+        if (meaning.geographic && meaning.role == MINIMUM_Y && minutes == count) minutes = i;
+        has_maximum |= meaning.role == MAXIMUM_Y;
+    }
+    return has_maximum ? count : minutes;
 }
 
 bool name_is_geographic(struct span name) {

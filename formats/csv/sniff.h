@@ -22,7 +22,8 @@ struct csv_dialect {
     struct location location;
     size_t header_offset; /* where the header starts, for its line number */
     size_t data_offset;
-    size_t titles; /* the records above the header */
+    size_t titles;          /* the records above the header */
+    bool names_are_numbers; /* and so may be a row */
 };
 
 /* The records that are looked at. A caller with fewer than this in `head` should offer more. */

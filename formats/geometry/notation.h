@@ -23,5 +23,10 @@ bool notation_read_blob(struct span blob, enum notation notation, struct geometr
 bool notation_read_text(struct span text, enum notation notation, struct geometry_builder *builder,
                         struct buffer *room, struct error *error);
 
+/* Whether `text` stands for no geometry, as psql and sqlite3 print that. */
+static inline bool notation_is_null(struct span text) {
+    return span_is(text, "\\N") || span_is(text, "NULL");
+}
+
 /* Whether `text` is a geometry, and not just a list of pairs or a long number. */
 bool notation_is_geometry(struct span text);

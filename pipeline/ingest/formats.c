@@ -122,16 +122,36 @@ static bool is_blobs(struct span head) {
 
 static bool has_csv_options(const struct csv_request *csv) {
     const struct location_request *location = &csv->location;
-    return csv->delimiter || csv->no_header || location->x || location->geometry || location->box ||
-           location->no_geometry;
+    return csv->delimiter || csv->no_header || location->x || location->z || location->geometry ||
+           location->box || location->no_geometry;
+}
+
+static struct span first_line(struct span text) {
+    struct span line = {text.data, 0};
+    while (line.size < text.size && !is_line_end(text.data[line.size])) line.size++;
+    return line;
+}
+
+/* Whether a delimiter follows the parenthesis that closes the first, as in "Point (name),x,y". */
+static bool has_cell_after_parentheses(struct span line) {
+    size_t depth = 0;
+    for (size_t i = 0; i < line.size; i++) {
+        depth += line.data[i] == '(';
+        if (line.data[i] != ')' || !depth || --depth) continue;
+        struct span rest = text_trim(span_after(line, i + 1));
+        return rest.size && (line.data[i + 1] == '\t' || memchr(",;|", rest.data[0], 3));
+    }
+    return false;
 }
 
 /* The first line may be longer than `text`, so hex counts if there is enough of it for a point. */
 static bool starts_with_geometry(struct span text) {
     enum { HEX_POINT_SIZE = 42, LONGEST_HEX_PREFIX = 3 };
-    size_t size = MIN(text.size, LONGEST_HEX_PREFIX);
-    while (size < text.size && hex_digit(text.data[size]) >= 0) size++;
-    return size >= HEX_POINT_SIZE || wkt_is_likely(text) || text_starts_with(text, "\\N");
+    struct span line = first_line(text);
+    size_t size = MIN(line.size, LONGEST_HEX_PREFIX);
+    while (size < line.size && hex_digit(line.data[size]) >= 0) size++;
+    if (size >= HEX_POINT_SIZE) return text_trim(span_after(line, size)).size <= strlen("'");
+    return notation_is_null(line) || (wkt_is_likely(text) && !has_cell_after_parentheses(line));
 }
 
 static const struct input_format *text_format_of(const struct reader *reader, struct span head) {
@@ -151,14 +171,12 @@ static const struct input_format *text_format_of(const struct reader *reader, st
 
 static bool skip_lines(struct reader *reader, struct error *error) {
     while (reader->position < reader->options->skip) {
-        struct span text, line;
+        struct span text;
         if (!input_peek(&reader->input, HEAD_BYTES, &text, error)) return false;
         if (!text.size) break;
         size_t most =
             text.size == HEAD_BYTES ? HEAD_BYTES - 2 : text.size; /* keeps a CRLF in view */
-        for (line = (struct span){text.data, 0};
-             line.size < most && !is_line_end(text.data[line.size]);)
-            line.size++;
+        struct span line = first_line((struct span){text.data, most});
         struct span rest = span_after(text, line.size);
         line.size += text_starts_with(rest, "\r\n") ? 2 : rest.size && is_line_end(rest.data[0]);
         reader_skip(reader, line);
@@ -206,7 +224,7 @@ bool reader_choose_format(struct reader *reader, struct error *error) {
 
     if (reader->options->layer && !is_database)
         return fail_usage(error, "--layer is for a database, and '%s' is not one", name);
-    if (reader->format != &CSV_FORMAT && !is_database && has_csv_options(&reader->options->csv))
+    if (reader->format != &CSV_FORMAT && has_csv_options(&reader->options->csv))
         return fail_usage(error, "'%s' is read as %s, which takes none of the options for CSV",
                           name, reader->format->name);
     return true;
