@@ -7,10 +7,16 @@ static bool open_lines(struct reader *reader, struct error *error) {
     return true;
 }
 
+/* Blank lines go with the line after them, so that only those that end the input end a chunk. */
 static size_t cut_lines(struct reader *reader, struct chunk *chunk, struct span bytes,
                         bool is_last) {
     (void)reader, (void)chunk;
-    return is_last ? bytes.size : text_whole_lines(bytes);
+    if (is_last) return bytes.size;
+    struct span lines = {bytes.data, text_whole_lines(bytes)}, filled = text_trim(lines);
+    if (!filled.size) return lines.size;
+    size_t size = (size_t)(span_end(filled) - lines.data);
+    while (!is_line_end(lines.data[size])) size++;
+    return size + (text_starts_with(span_after(lines, size), "\r\n") ? 2 : 1);
 }
 
 static bool take_lines(struct reader *reader, struct chunk *chunk, bool *ended,
@@ -20,8 +26,7 @@ static bool take_lines(struct reader *reader, struct chunk *chunk, bool *ended,
 
 static bool parse_line(struct span line, enum notation notation, struct chunk *chunk) {
     struct rows *rows = &chunk->rows;
-    bool is_null = span_is(line, "\\N") || span_is(line, "NULL");
-    return (is_null ||
+    return (notation_is_null(line) ||
             notation_read_text(line, notation, &rows->geometry, chunk->scratch, &rows->problem)) &&
            rows_end_geometry(rows, line.data[0] == '{');
 }

@@ -43,7 +43,8 @@ static bool take_chunk(void *context, struct item item, bool *ended, struct erro
     struct row_rules rules = reader->rules;
     if (reader->late_srid && !rules.srs_is_forced)
         rules.srs = (struct srs){reader->late_srid, reader->late_srid, "EPSG", "", ""};
-    rows_start(&chunk->rows, &rules, reader->unit == UNIT_LINE ? chunk->records.data : NULL);
+    rows_start(&chunk->rows, &rules,
+               reader->unit == UNIT_LINE ? buffer_span(&chunk->bytes) : (struct span){0});
     return true;
 }
 

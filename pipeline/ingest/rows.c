@@ -9,12 +9,13 @@
  * spelled out, for each column. */
 #define ROW_OVERHEAD (40 * (size_t)LIMIT_COLUMNS)
 
-void rows_start(struct rows *rows, const struct row_rules *rules, const char *text) {
+void rows_start(struct rows *rows, const struct row_rules *rules, struct span text) {
     rows->rules = *rules;
     rows->report = (struct chunk_report){0};
     rows->rejects.size = 0;
     rows->place = (struct row_place){0};
-    rows->at = rows->counted = text;
+    rows->at = text.data;
+    rows->uncounted = text;
     rows->is_binary = false;
     block_writer_start(&rows->block, rules->form, rules->dimensions);
 }
@@ -28,14 +29,15 @@ void rows_release(struct rows *rows) {
 
 /* Lines are counted only for the rows that are spoken of, and each line once. */
 static struct row_place place_of(struct rows *rows, const char *at) {
-    if (!rows->counted) return rows->place;
-    if (at < rows->counted)
+    const char *counted = rows->uncounted.data, *end = span_end(rows->uncounted);
+    if (!counted) return rows->place;
+    if (at < counted)
         return (struct row_place){rows->place.offset -
-                                      (int64_t)text_count_lines(span_between(at, rows->counted)),
+                                      (int64_t)text_count_lines(span_between(at, counted)),
                                   rows->place.feature};
-    if (at > rows->counted && at[-1] == '\r') at--; /* it may be in the middle of a CRLF */
-    rows->place.offset += (int64_t)text_count_lines(span_between(rows->counted, at));
-    rows->counted = at;
+    if (at > counted && at < end && at[-1] == '\r' && *at == '\n') at--;
+    rows->place.offset += (int64_t)text_count_lines(span_between(counted, at));
+    rows->uncounted = span_between(at, end);
     return rows->place;
 }
 

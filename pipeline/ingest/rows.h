@@ -94,11 +94,11 @@ struct rows {
     struct row_place place;
     bool is_binary;
     struct error problem;
-    const char *counted; /* in a text, `place.offset` is the number of lines before this */
+    struct span uncounted; /* in a text, `place.offset` is the number of lines before this */
 };
 
-/* `text` is what the chunk's lines are counted in, or NULL. */
-void rows_start(struct rows *rows, const struct row_rules *rules, const char *text);
+/* `text` is what the chunk's lines are counted in, if it has data. */
+void rows_start(struct rows *rows, const struct row_rules *rules, struct span text);
 void rows_release(struct rows *rows);
 
 /* Sets `*index` to the column's in the block, or to NO_COLUMN if it is left out. A failure is
