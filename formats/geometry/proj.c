@@ -16,12 +16,14 @@ enum { FIRST_OWN_SRS_ID = 100000 };
 /* PROJ gives this to a system that is equivalent but named otherwise, as ESRI's are. */
 enum { EQUIVALENT_CONFIDENCE = 70 };
 
-#define FUNCTIONS(X)                                                                               \
-    X(context_create)                                                                              \
-    X(context_destroy) X(context_set_enable_network) X(log_level) X(create) X(destroy) X(is_crs)   \
-        X(as_wkt) X(get_name) X(get_id_code) X(identify) X(list_get_count) X(list_get)             \
-            X(list_destroy) X(int_list_destroy) X(create_crs_to_crs)                               \
-                X(normalize_for_visualization) X(trans_generic)
+/* clang-format off */
+#define FUNCTIONS(X) \
+    X(context_create) X(context_destroy) X(context_set_enable_network) X(log_level) \
+    X(create) X(destroy) X(is_crs) X(get_type) \
+    X(as_wkt) X(get_name) X(get_id_code) X(identify) \
+    X(list_get_count) X(list_get) X(list_destroy) X(int_list_destroy) \
+    X(create_crs_to_crs) X(normalize_for_visualization) X(trans_generic)
+/* clang-format on */
 
 static struct {
     bool is_loaded;
@@ -61,6 +63,9 @@ static bool open_context(PJ_CONTEXT **context, struct error *error) {
 /* Some systems can only be written in the newer WKT. */
 static bool describe(PJ_CONTEXT *context, const PJ *system, struct pool *pool, struct srs *srs,
                      struct error *error) {
+    if (proj.get_type(system) == PJ_TYPE_VERTICAL_CRS)
+        return fail_data(error, "'%s' is a system of heights, and has no x and y",
+                         excerpt(span_of(proj.get_name(system))).text);
     const char *const options[] = {"MULTILINE=NO", NULL};
     const char *name = proj.get_name(system),
                *wkt = proj.as_wkt(context, system, PJ_WKT1_GDAL, options);
@@ -134,6 +139,7 @@ bool proj_srs_of_wkt(const char *wkt, struct pool *pool, struct srs *srs, struct
 struct projection {
     int32_t from;
     PJ *operation;
+    bool needs_z;
 };
 
 void reprojector_release(struct reprojector *reprojector) {
@@ -145,11 +151,17 @@ void reprojector_release(struct reprojector *reprojector) {
     *reprojector = (struct reprojector){0};
 }
 
-static bool find_operation(struct reprojector *reprojector, const struct srs *from,
-                           const struct srs *to, PJ **operation, struct error *error) {
+static bool is_geocentric(PJ_CONTEXT *context, const char *definition) {
+    PJ *system = proj.create(context, definition);
+    bool answer = system && proj.get_type(system) == PJ_TYPE_GEOCENTRIC_CRS;
+    proj.destroy(system);
+    return answer;
+}
+
+static bool find_projection(struct reprojector *reprojector, const struct srs *from,
+                            const struct srs *to, struct projection *found, struct error *error) {
     for (size_t i = 0; i < reprojector->projections.count; i++)
-        if (reprojector->projections.items[i].from == from->id)
-            return *operation = reprojector->projections.items[i].operation, true;
+        if ((*found = reprojector->projections.items[i]).from == from->id) return true;
     if (!reprojector->context && !open_context(&reprojector->context, error)) return false;
 
     struct code_name name = code_name(from->code);
@@ -157,15 +169,17 @@ static bool find_operation(struct reprojector *reprojector, const struct srs *fr
         text_matches(span_of(from->organization), "EPSG") ? name.text : from->definition;
     PJ *by_authority =
         proj.create_crs_to_crs(reprojector->context, source, code_name(to->code).text, NULL);
-    *operation =
+    PJ *operation =
         by_authority ? proj.normalize_for_visualization(reprojector->context, by_authority) : NULL;
     proj.destroy(by_authority);
-    if (!*operation)
+    if (!operation)
         return fail_usage(error, "PROJ knows no way from %s to %s", srs_label(from).text,
                           srs_label(to).text);
-    if (list_push(&reprojector->projections, (struct projection){from->id, *operation}))
-        return true;
-    proj.destroy(*operation);
+    *found = (struct projection){from->id, operation,
+                                 is_geocentric(reprojector->context, source) ||
+                                     is_geocentric(reprojector->context, code_name(to->code).text)};
+    if (list_push(&reprojector->projections, *found)) return true;
+    proj.destroy(operation);
     return fail_memory(error);
 }
 
@@ -190,8 +204,11 @@ static bool move_vertices(void *context, double *vertices, size_t count, size_t 
 
 bool reproject(struct reprojector *reprojector, struct geometry_builder *builder,
                const struct srs *from, const struct srs *to, struct error *error) {
-    struct move move = {.has_z = builder->summary.axes & AXES_Z, .to = to};
-    if (!find_operation(reprojector, from, to, &move.operation, error)) return false;
+    struct projection projection;
+    if (!find_projection(reprojector, from, to, &projection, error)) return false;
+    struct move move = {projection.operation, builder->summary.axes & AXES_Z, to};
+    if (projection.needs_z && !move.has_z)
+        return fail_data(error, "the geometry has no Z, which a geocentric system needs");
 
     struct buffer original = builder->wkb;
     unsigned oddities = builder->oddities;

@@ -39,7 +39,7 @@ static bool open_database(struct reader *reader, struct error *error) {
     reader->rules.form = source->features.form;
     reader->rules.dimensions = source->features.dimensions;
     reader->rules.checks_range = false;
-    if (!reader->rules.srs_is_forced && layer->srs.id > 0) reader->rules.srs = layer->srs;
+    if (!reader->rules.srs_is_forced && layer->srs.id >= 0) reader->rules.srs = layer->srs;
     source->rows = statement_prepare(&source->database, "SELECT %s FROM %s ORDER BY 1",
                                      source->features.select_list, source->features.from);
     return statement_check(&source->rows, error);

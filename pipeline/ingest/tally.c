@@ -153,7 +153,8 @@ bool tally_srs(const struct tally *tally, struct pool *pool, struct srs *srs, st
         error_set(error, ERROR_DATA, MIXED_SRIDS, total->stated_srid, srid);
         return fail_at(error, "%s", name_place(tally, total->stated_at).text);
     }
-    if (!srid)
+    /* A GeoPackage's system 0 is degrees of no known datum. */
+    if (!srid && !reader->rules.srs.definition)
         srid = total->stated_srid      ? total->stated_srid
                : reader->is_geographic ? SRS_WGS84
                                        : SRS_UNDEFINED;
