@@ -14,6 +14,7 @@ static const char *const LOSSES[LOSS_COUNT] = {
     [LOSS_BLOB] = "wrote a blob as hexadecimal text",
     [LOSS_INFINITY] = "wrote null for an infinite number",
     [LOSS_NULL_GEOMETRY] = "wrote an empty collection for a missing geometry",
+    [LOSS_BLANK_ROW] = "wrote nothing but empty cells, which readers of CSV pass over",
 };
 
 /* A terminal would obey the control characters in people's text. */

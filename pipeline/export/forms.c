@@ -60,6 +60,15 @@ static void begin_csv(struct export_pen *pen) {
                                                             : "geom\n");
 }
 
+static bool is_blank_row(const struct fields *fields, const struct feature *feature) {
+    for (size_t i = 0; i < fields->count; i++) {
+        const struct value *value = &feature->values[fields->items[i].column];
+        bool has_bytes = value->kind == VALUE_TEXT || value->kind == VALUE_BLOB;
+        if (has_bytes ? value->text.size != 0 : value->kind != VALUE_NULL) return false;
+    }
+    return true;
+}
+
 static bool put_csv(struct export_pen *pen, const struct feature *feature, struct error *error) {
     const struct fields *fields = &pen->table->fields;
     for (size_t i = 0; i < fields->count; i++) {
@@ -78,6 +87,8 @@ static bool put_csv(struct export_pen *pen, const struct feature *feature, struc
         pen->scratch.size = 0;
         if (!wkt_write(feature->wkb, &pen->scratch, error)) return false;
         csv_put_cell(&pen->text, buffer_span(&pen->scratch));
+    } else if (is_blank_row(fields, feature)) {
+        pen->losses |= 1U << LOSS_BLANK_ROW;
     }
     buffer_put_char(&pen->text, '\n');
     return true;

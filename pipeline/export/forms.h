@@ -14,6 +14,7 @@ enum loss {
     LOSS_BLOB,
     LOSS_INFINITY,
     LOSS_NULL_GEOMETRY,
+    LOSS_BLANK_ROW,
     LOSS_COUNT,
 };
 
