@@ -70,10 +70,11 @@ bool selection_check_met(const struct selection *selection, struct error *error)
     return true;
 }
 
-/* 1.0 and 007 are integers when the user says so. */
+/* 1.0 and 007 are integers when the user says so. 1,000 could be either of two. */
 static bool to_integer(struct value *value, struct span text) {
     int64_t integer;
     double real = value_is_number(value) ? value_to_double(value) : NAN;
+    if (value->trait == TRAIT_COMMA_THOUSANDS) return false;
     if (!parse_integer(text, &integer)) {
         if (!(fabs(real) <= (double)DECIMAL_EXACT_DIGITS) || real != floor(real)) return false;
         integer = (int64_t)real;
