@@ -68,7 +68,7 @@ static bool same_token(struct span a, struct span b) {
     return false;
 }
 
-/* SQLite has two spellings of each test for NULL, and of "differs". This gives one for both. */
+/* Where SQLite has several spellings of one thing, this gives one for all. */
 static bool next_plain_token(struct span *sql, struct span *token) {
     static const char *const PHRASES[][2] = {
         {"IS NOT NULL", "NOTNULL"},
@@ -76,6 +76,8 @@ static bool next_plain_token(struct span *sql, struct span *token) {
         {"IS NULL", "ISNULL"},
         {"< >", "!="},
         {"! =", "!="},
+        {"= =", "="},
+        {"FOR EACH ROW WHEN", "WHEN"},
     };
     for (size_t i = 0; i < COUNT_OF(PHRASES); i++) {
         struct span rest = *sql, phrase = span_of(PHRASES[i][0]), word;
