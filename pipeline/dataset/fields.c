@@ -36,13 +36,14 @@ static void list_fields(struct dataset *dataset, size_t left_out, struct fields 
 }
 
 /* Puts a column's name, as far as it can be one, in the namer. SQL cannot spell a NUL. */
-static void spell_name(struct namer *namer, struct span name, size_t index) {
+static void spell_name(struct namer *namer, size_t column) {
+    struct span name = namer->dataset->columns.items[column].name;
     namer->name.size = 0;
     for (size_t i = 0; i < name.size; i++)
         buffer_put_char(&namer->name, name.data[i] ? name.data[i] : '_');
     if (text_trim(name).size || (namer->naming.is_json && name.size)) return;
     namer->name.size = 0;
-    buffer_printf(&namer->name, "column_%zu", index + 1);
+    buffer_printf(&namer->name, "column_%zu", column + 1);
 }
 
 static bool is_among(struct namer *namer, const struct column_set *set) {
@@ -61,10 +62,9 @@ static bool remember(struct namer *namer, struct column_set *set, struct error *
            column_set_add(set, (struct column){.name = compared, .ordinal = 1}, error);
 }
 
-static bool name_field(struct namer *namer, struct field *field, size_t index,
-                       struct error *error) {
+static bool name_field(struct namer *namer, struct field *field, struct error *error) {
     struct span original = namer->dataset->columns.items[field->column].name;
-    spell_name(namer, original, index);
+    spell_name(namer, field->column);
     size_t stem = namer->name.size;
     bool clashes = is_among(namer, &namer->taken) ||
                    (stem && text_among(buffer_span(&namer->name), namer->naming.reserved));
@@ -84,13 +84,13 @@ static bool name_field(struct namer *namer, struct field *field, size_t index,
 
 static bool name_fields(struct namer *namer, struct fields *fields, struct error *error) {
     for (size_t i = 0; i < fields->count; i++) {
-        spell_name(namer, namer->dataset->columns.items[fields->items[i].column].name, i);
+        spell_name(namer, fields->items[i].column);
         if (!remember(namer, &namer->given, error)) return false;
     }
     for (size_t i = 0; i < fields->count; i++) {
         if (namer->naming.is_json && fields->items[i].is_own_id)
             fields->items[i].name = "id";
-        else if (!name_field(namer, &fields->items[i], i, error))
+        else if (!name_field(namer, &fields->items[i], error))
             return false;
     }
     if (namer->renamed > RENAMINGS_SHOWN)
