@@ -58,6 +58,11 @@ static void read_root(struct span root, struct rtree_space space, struct table_i
     rtree_box_values(space, cover, table->extent);
 }
 
+static bool fail_damaged(const struct database *database, const char *index, struct error *error) {
+    return fail_data(error, "%s: the index '%s' is damaged; 'spx verify' says how", database->name,
+                     index);
+}
+
 static bool read_tree(const struct rtree_table *index, const struct database *database,
                       struct table_info *table, struct error *error) {
     const char *name = index->name;
@@ -68,9 +73,7 @@ static bool read_tree(const struct rtree_table *index, const struct database *da
             "name COLLATE NOCASE IN ('%q_node', '%q_rowid', '%q_parent')",
             name, name, name))
         return false;
-    if (tables != 3)
-        return fail_data(error, "%s: the index '%s' is damaged; 'spx verify' says how",
-                         database->name, name);
+    if (tables != 3) return fail_damaged(database, name, error);
 
     struct statement row = statement_prepare(
         database,
@@ -82,10 +85,10 @@ static bool read_tree(const struct rtree_table *index, const struct database *da
         if (root.type == SQL_BLOB) read_root(root.bytes, index->space, table);
         table->tree.entries = (uint64_t)statement_integer(&row, 1);
         table->tree.nodes = (uint64_t)statement_integer(&row, 2) + 1;
-        table->tree.leaves =
-            table->tree.capacity ? table->tree.nodes - (uint64_t)statement_integer(&row, 3) : 0;
+        table->tree.leaves = table->tree.nodes - (uint64_t)statement_integer(&row, 3);
     }
-    return statement_finish(&row, error);
+    return statement_finish(&row, error) &&
+           (table->tree.capacity || fail_damaged(database, name, error));
 }
 
 static bool read_layer(const struct layer *layer, const struct database *database,
@@ -125,6 +128,10 @@ bool info_read(struct input *input, const char *table, struct job *job, struct i
                struct error *error) {
     struct span head;
     if (!input_peek(input, DATABASE_MAGIC.size, &head, error)) return false;
+    if (span_starts_with(head, STREAM_MAGIC) && table)
+        return fail_usage(error,
+                          "%s: --table chooses among a database's tables, and this is a stream",
+                          input->name);
     if (span_starts_with(head, STREAM_MAGIC) || !head.size)
         return read_stream(input, job, info, error);
     if (!span_equals(head, DATABASE_MAGIC))
