@@ -83,15 +83,23 @@ static bool find_command(const char *name, const struct command **found, struct 
     return fail_usage(error, "unknown command '%s'; 'spx --help' lists them", name);
 }
 
+/* In a pipeline it is easy to give an option to the wrong stage. */
+static bool fail_options(const struct command *command, struct span unknown, struct error *error) {
+    for (size_t i = 0; unknown.size && i < COUNT_OF(COMMANDS); i++)
+        if (options_have(COMMANDS[i]->groups, unknown))
+            return fail_usage(error, "'--%s' is an option of 'spx %s', not of 'spx %s'",
+                              excerpt(unknown).text, COMMANDS[i]->name, command->name);
+    if (!strchr(error->message, '?')) error_append(error, "; see 'spx %s --help'", command->name);
+    return false;
+}
+
 static bool read_settings(const struct command *command, char **words, struct settings *settings,
                           struct error *error) {
+    struct span unknown = {0};
     settings->operands = (const char *const *)words;
     if (!options_parse(command->groups, words, &settings->operand_count, settings, &settings->pool,
-                       error)) {
-        if (!strchr(error->message, '?'))
-            error_append(error, "; see 'spx %s --help'", command->name);
-        return false;
-    }
+                       &unknown, error))
+        return fail_options(command, unknown, error);
     if (settings->help || settings->version) return true;
     if (settings->operand_count > command->most_operands)
         return fail_usage(error, "'%s' is one file too many; the usage is 'spx %s %s'",

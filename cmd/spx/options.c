@@ -117,11 +117,18 @@ static bool find_option(const struct option_group *const *groups, struct span na
     return false;
 }
 
+bool options_have(const struct option_group *const *groups, struct span name) {
+    const struct option *option;
+    struct error ignored;
+    return find_option(groups, name, '\0', &option, &ignored);
+}
+
 struct parser {
     const struct option_group *const *groups;
     char **next;
     void *settings;
     struct pool *pool;
+    struct span *unknown;
     struct error *error;
 };
 
@@ -139,16 +146,16 @@ static bool parse_long(struct parser *parser, const char *word) {
     struct span rest = span_of(word), name;
     const struct option *option;
     text_next_item(&rest, '=', &name);
-    return find_option(parser->groups, name, '\0', &option, parser->error) &&
-           apply(parser, option, rest.data);
+    if (find_option(parser->groups, name, '\0', &option, parser->error))
+        return apply(parser, option, rest.data);
+    *parser->unknown = name;
+    return false;
 }
 
 static bool parse_letters(struct parser *parser, const char *letters) {
     const struct option *option;
-    struct error ignored;
     /* -force would otherwise be -f and then -o with the value "rce". */
-    if (strlen(letters) > 2 &&
-        find_option(parser->groups, span_of(letters), '\0', &option, &ignored))
+    if (strlen(letters) > 2 && options_have(parser->groups, span_of(letters)))
         return fail_usage(parser->error, "unknown option '-%s'; did you mean '--%s'?", letters,
                           letters);
     for (const char *at = letters; *at; at++) {
@@ -161,8 +168,8 @@ static bool parse_letters(struct parser *parser, const char *letters) {
 }
 
 bool options_parse(const struct option_group *const *groups, char **words, size_t *operand_count,
-                   void *settings, struct pool *pool, struct error *error) {
-    struct parser parser = {groups, words, settings, pool, error};
+                   void *settings, struct pool *pool, struct span *unknown, struct error *error) {
+    struct parser parser = {groups, words, settings, pool, unknown, error};
     bool only_operands = false;
     for (*operand_count = 0; *parser.next;) {
         char *word = *parser.next++;

@@ -30,9 +30,12 @@ struct option_group {
     const struct option *options; /* up to one with no name */
 };
 
-/* Options and operands may come in any order. The operands are left at the start of `words`. */
+/* Options and operands may come in any order. The operands are left at the start of `words`.
+ * If the failure is a long option that no group has, `unknown` gets its name. */
 bool options_parse(const struct option_group *const *groups, char **words, size_t *operand_count,
-                   void *settings, struct pool *pool, struct error *error);
+                   void *settings, struct pool *pool, struct span *unknown, struct error *error);
+
+bool options_have(const struct option_group *const *groups, struct span name);
 
 void options_print(const struct option_group *const *groups, FILE *out);
 
