@@ -49,6 +49,16 @@ says() {
     contains "$stderr" "$1"
 }
 
+# says_only TEXT: it wrote this, and nothing more.
+says_only() {
+    same "$stderr" "$1"
+}
+
+# ingest_build_verify FILE OPTION...: the whole pipeline, with these options for build.
+ingest_build_verify() {
+    spx ingest "$1" | spx build "${@:2}" | spx verify
+}
+
 # answers DB SQL LINE...: the sqlite3 shell gives just these lines.
 answers() {
     local actual
