@@ -108,6 +108,21 @@ static bool check_index(struct audit *audit, const struct rtree_table *found, st
     return ok;
 }
 
+/* Without its geometry column, a table of features would pass unread. */
+static bool check_attributes_only(struct audit *audit, struct error *error) {
+    int64_t has_features;
+    if (!database_integer(audit->database, &has_features, error,
+                          "SELECT count(*) FROM gpkg_contents WHERE table_name = %Q "
+                          "AND lower(data_type) = 'features'",
+                          audit->layer.table))
+        return false;
+    if (has_features)
+        findings_add(audit->findings, FAULT_DAMAGED_DATABASE,
+                     "gpkg_contents says that the table has features, but gpkg_geometry_columns "
+                     "has no row for it");
+    return true;
+}
+
 static bool check_count(struct audit *audit, uint64_t rows, struct error *error) {
     const char *stored = NULL;
     bool has_table;
@@ -127,8 +142,8 @@ static bool check_count(struct audit *audit, uint64_t rows, struct error *error)
 
 /* Writers round an extent to fewer digits, or take it from the float32 boxes of the index. */
 static void check_extent(struct findings *findings, const double *stored, const double *found) {
-    bool is_stale = false;
-    for (size_t i = 0; i < 4 && !box_is_empty(stored) && !box_is_empty(found); i++)
+    bool is_stored = isfinite(stored[MIN_X]) || !box_is_empty(stored), is_stale = false;
+    for (size_t i = 0; i < 4 && is_stored && !box_is_empty(found); i++)
         is_stale |= fabs(stored[i] - found[i]) > 1e-6 * (fabs(found[i]) + fabs(found[i ^ 1]));
     if (is_stale)
         findings_add(findings, NOTE_STALE_EXTENT,
@@ -143,7 +158,8 @@ bool check_geopackage(struct inspection *inspection, struct error *error) {
                           .has_index = layer->index.name != NULL,
                           .findings = inspection->findings};
     check_extent(audit.findings, layer->extent, inspection->verdict->extent);
-    bool ok = (!layer->geometry || check_index(&audit, &layer->index, error)) &&
+    bool ok = (layer->geometry ? check_index(&audit, &layer->index, error)
+                               : check_attributes_only(&audit, error)) &&
               check_count(&audit, inspection->verdict->rows, error);
     pool_release(&audit.pool);
     return ok;

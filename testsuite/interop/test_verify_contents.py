@@ -130,6 +130,11 @@ def test_the_bounds_of_a_table_of_boxes_are_checked(change, fault):
             "trigger: the trigger rtree_t_geom_update6 has no place in a GeoPackage before 1.4",
         ),
         (
+            "DELETE FROM gpkg_geometry_columns",
+            "damaged-database: gpkg_contents says that the table has features, but "
+            "gpkg_geometry_columns has no row for it",
+        ),
+        (
             "DROP TABLE gpkg_spatial_ref_sys",
             "damaged-database: t.gpkg: the table gpkg_spatial_ref_sys is missing",
         ),
@@ -228,10 +233,11 @@ def test_having_no_index_is_a_note():
     assert notes(path) == ["no-index: the table has no spatial index"]
 
 
-def test_a_stale_extent_is_a_note():
-    assert notes(edited("UPDATE gpkg_contents SET max_x = 4")) == [
-        "stale-extent: the extent in gpkg_contents is [1, 4] x [2, 6], and the features lie in "
-        "[1, 5] x [2, 6]"
+@pytest.mark.parametrize("max_x", [4, 0], ids=["too small", "inside out"])
+def test_a_stale_extent_is_a_note(max_x):
+    assert notes(edited("UPDATE gpkg_contents SET max_x = ?", max_x)) == [
+        f"stale-extent: the extent in gpkg_contents is [1, {max_x}] x [2, 6], and the features "
+        "lie in [1, 5] x [2, 6]"
     ]
 
 
