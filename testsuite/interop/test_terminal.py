@@ -2,6 +2,7 @@
 
 import os
 import pty
+import select
 import subprocess
 from contextlib import suppress
 from pathlib import Path
@@ -18,19 +19,24 @@ def _inputs(_in_an_empty_folder):
     spx("ingest", "t.csv", "-o", "t.spx")
 
 
+def read_to_the_end(screen):
+    shown = b""
+    with suppress(OSError):  # how Linux says that the other end is closed
+        while piece := os.read(screen, 4096):
+            shown += piece
+    os.close(screen)
+    return shown.decode(errors="replace").replace("\r\n", "\n")
+
+
 def at_a_terminal(*arguments):
     """The exit status, and all that the terminal showed."""
     screen, terminal = pty.openpty()
     streams = dict.fromkeys(("stdin", "stdout", "stderr"), terminal)
-    shown = b""
     with subprocess.Popen([SPX, *arguments], **streams) as process:
         os.write(screen, END_OF_FILE)
         os.close(terminal)
-        with suppress(OSError):  # how Linux says that the other end is closed
-            while piece := os.read(screen, 4096):
-                shown += piece
-    os.close(screen)
-    return process.returncode, shown.decode(errors="replace").replace("\r\n", "\n")
+        shown = read_to_the_end(screen)
+    return process.returncode, shown
 
 
 @pytest.mark.parametrize(
@@ -64,3 +70,20 @@ def test_no_command_waits_for_its_input_to_be_typed(line):
 
 def test_a_quiet_load_shows_nothing():
     assert at_a_terminal("load", "-q", "t.csv", "-o", "t.db") == (0, "")
+
+
+def test_a_long_load_shows_its_progress_and_then_erases_it(monkeypatch):
+    monkeypatch.setenv("TERM", "xterm")
+    screen, terminal = pty.openpty()
+    streams = {"stdin": subprocess.PIPE, "stderr": terminal}
+    with subprocess.Popen([SPX, "load", "-o", "t.db"], **streams) as process:
+        os.close(terminal)
+        process.stdin.write(b"x,y,name\n")
+        for _ in range(300):
+            process.stdin.write((b"1,2," + b"n" * 1000 + b"\n") * 300)
+            if select.select([screen], [], [], 0.05)[0]:
+                break
+        process.stdin.close()
+        shown = read_to_the_end(screen)
+    assert " rows, " in shown
+    assert shown.endswith("\r\x1b[K")
