@@ -63,4 +63,4 @@ bool expect_piped_output(const struct settings *settings, const char *what, stru
 /* An ingest that fails must leave a cut stream even if its command line is wrong: among several in
  * one pipe, it would otherwise pass unnoticed. */
 bool ingest_names_output(char *const *words);
-void ingest_leave_cut_stream(void);
+void ingest_leave_cut_stream(char *const *words);

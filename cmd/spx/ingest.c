@@ -58,12 +58,21 @@ bool ingest_names_output(char *const *words) {
     return false;
 }
 
-void ingest_leave_cut_stream(void) {
+static bool names_standard_output(char *const *words) {
+    struct stat output, named;
+    if (fstat(STDOUT_FILENO, &output) != 0 || !S_ISREG(output.st_mode)) return false;
+    for (; *words; words++)
+        if (stat(*words, &named) == 0 && named.st_dev == output.st_dev &&
+            named.st_ino == output.st_ino)
+            return true;
+    return false;
+}
+
+void ingest_leave_cut_stream(char *const *words) {
     char header[STREAM_HEADER_SIZE];
     struct error ignored;
-    struct stat status;
     stream_header_encode(header);
-    if (fstat(STDOUT_FILENO, &status) == 0 && S_ISFIFO(status.st_mode))
+    if (!isatty(STDOUT_FILENO) && !names_standard_output(words))
         file_write(STDOUT_FILENO, (struct span){header, sizeof header}, "", &ignored);
 }
 

@@ -113,7 +113,7 @@ static bool run_command(const struct command *command, char **words, struct erro
     settings_init(&settings);
     messages_start(command->name);
     bool ok = read_settings(command, words, &settings, error);
-    if (!ok && pipes_stream) ingest_leave_cut_stream();
+    if (!ok && pipes_stream) ingest_leave_cut_stream(words);
     if (ok && settings.help)
         print_help(command);
     else if (ok && settings.version)

@@ -102,6 +102,15 @@ is_named() {
     says "'\\x1b]0;title\\x07\\xc2\\x9b'"
 }
 
+@test "a mistyped ingest leaves a cut stream in a file, but never in one that it names" {
+    write_shops
+    cp shops.csv before.csv
+    { spx ingest --bogus shops.csv || spx ingest shops.csv; } >all.spx
+    exits 3 spx build all.spx -o out.db
+    exits 2 sh -c "'$SPX' ingest --bogus shops.csv >>shops.csv"
+    cmp shops.csv before.csv
+}
+
 @test "--rejects may not overwrite an input" {
     write_shops
     exits 2 spx load shops.csv --on-error skip --rejects ./shops.csv -o out.db
