@@ -118,6 +118,8 @@ static void take_feature(struct geojson_feature_reader *reader, struct json *jso
     else if (!seen.type && (seen.coordinates || !(seen.geometry || seen.properties)))
         json_fail(json, "the object has no \"type\", and so is not GeoJSON");
     if (!builder->srid) builder->srid = seen.srid;
+    if (is_bare && (seen.properties || seen.id || reader->foreign_member.size))
+        builder->oddities &= ~(unsigned)ODDITY_FOREIGN; /* they were taken, or told of, above */
 }
 
 bool geojson_read_feature(struct geojson_feature_reader *reader, struct span text,

@@ -154,6 +154,7 @@ static bool take_object(struct json *json, struct geometry_builder *builder, siz
                 return json_fail(json, "the geometry has two reference systems");
             if (srid) builder->srid = srid;
         } else {
+            if (!span_is(name, "bbox")) builder->oddities |= ODDITY_FOREIGN;
             json_skip(json);
         }
     }
@@ -199,23 +200,42 @@ static bool finish(struct json *json, const struct geometry_builder *builder) {
     return !json->failed_at && buffer_check(&builder->wkb, json->error);
 }
 
-/* The text of the "geometry" of an object that has one; else `text` itself. */
-static struct span find_geometry(struct span text) {
+struct wrapping {
+    struct span geometry;
+    int32_t srid;
+    bool has_more; /* than the geometry */
+};
+
+static bool is_vacant(struct span value) {
+    return span_is(value, "null") || span_is(value, "{}") || span_is(value, "{ }");
+}
+
+/* What is around the "geometry" of an object that has one; else `text` is the geometry. */
+static struct wrapping unwrap(struct span text) {
     struct error ignored;
     struct json json = json_over(text, &ignored);
-    struct span name, geometry = text;
+    struct wrapping wrapping = {0};
+    struct span name;
     json_expect(&json, '{');
     for (size_t i = 0; json_next_member(&json, i, &name) && !span_is(name, "coordinates"); i++) {
-        struct span value = json_skip(&json);
-        if (span_is(name, "geometry")) geometry = value;
+        if (span_is(name, "geometry"))
+            wrapping.geometry = json_skip(&json);
+        else if (span_is(name, "crs"))
+            wrapping.srid = geojson_take_crs(&json);
+        else
+            wrapping.has_more |= !is_vacant(json_skip(&json)) && !text_among(name, "type bbox");
     }
-    return json.failed_at || json_peek(&json) ? text : geometry;
+    bool is_wrapped = wrapping.geometry.data && !json.failed_at && !json_peek(&json);
+    return is_wrapped ? wrapping : (struct wrapping){.geometry = text};
 }
 
 bool geojson_read_geometry(struct span text, struct geometry_builder *builder,
                            struct error *error) {
-    struct json json = json_over(find_geometry(text), error);
+    struct wrapping wrapping = unwrap(text);
+    struct json json = json_over(wrapping.geometry, error);
     geojson_take_geometry(&json, builder);
+    if (wrapping.has_more) builder->oddities |= ODDITY_FOREIGN;
+    if (!builder->srid) builder->srid = wrapping.srid;
     return finish(&json, builder);
 }
 

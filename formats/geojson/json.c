@@ -153,15 +153,17 @@ void json_put_string(struct buffer *out, struct span text) {
     buffer_put_char(out, '"');
 }
 
-void json_put_compact(struct buffer *out, struct span text) {
+bool json_put_compact(struct buffer *out, struct span text) {
     struct error ignored;
     struct json json = json_over(text, &ignored);
+    bool is_faithful = true;
     while (json_peek(&json)) {
         if (*json.at == '"')
             buffer_put_span(out, json_skip(&json));
         else if (json_take_non_finite(&json))
-            buffer_put_string(out, "null");
+            buffer_put_string(out, "null"), is_faithful = false;
         else
             buffer_put_char(out, *json.at++);
     }
+    return is_faithful;
 }

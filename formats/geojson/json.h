@@ -108,5 +108,6 @@ struct span json_skip(struct json *json);
 /* Appends a string, in quotes. Bytes that are not UTF-8 become U+FFFD. */
 void json_put_string(struct buffer *out, struct span text);
 
-/* Appends JSON text without the spaces between its tokens, and with null for NaN or Infinity. */
-void json_put_compact(struct buffer *out, struct span text);
+/* Appends JSON text without the spaces between its tokens, and with null for NaN or Infinity.
+ * False if it met one of those. */
+bool json_put_compact(struct buffer *out, struct span text);

@@ -74,6 +74,13 @@ static void take_damaged(struct split *split) {
         run_out(json);
 }
 
+/* GDAL gives every collection a "name", which is the file's. */
+static void skip_collection_member(struct split *split, struct span name) {
+    if (!split->state.foreign_member.data && !text_among(name, "bbox name"))
+        split->state.foreign_member = name;
+    json_skip(&split->json);
+}
+
 static void take_collection_member(struct split *split, struct span name) {
     struct json *json = &split->json;
     if (span_is(name, "crs"))
@@ -81,7 +88,7 @@ static void take_collection_member(struct split *split, struct span name) {
     else if (span_is(name, "features"))
         json_fail(json, "\"features\" must be one array");
     else if (!span_is(name, "type"))
-        json_skip(json);
+        skip_collection_member(split, name);
     else if (!text_matches(name = json_string(json), "FeatureCollection"))
         json_fail(json, "an object with \"features\" must be a FeatureCollection, not a '%s'",
                   excerpt(name).text);
@@ -108,6 +115,7 @@ static void close_collection(struct split *split) {
 static bool open_collection(struct split *split) {
     struct json *json = &split->json;
     const struct json start = *json;
+    const struct span foreign_member = split->state.foreign_member;
     bool is_collection = false;
     struct span name;
     split->state.collection_srid = SRS_UNSTATED;
@@ -130,6 +138,7 @@ static bool open_collection(struct split *split) {
     if (json->failed_at && !split->is_last && json->end - json->failed_at < LONGEST_TOKEN)
         return true;
     *json = start;
+    split->state.foreign_member = foreign_member;
     return false;
 }
 

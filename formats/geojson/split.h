@@ -14,7 +14,8 @@ struct geojson_splitter {
     bool after_item;
     int32_t srid; /* from the legacy "crs" of a collection */
     int32_t collection_srid;
-    bool saw_plain_collection; /* one with no "crs" */
+    bool saw_plain_collection;  /* one with no "crs" */
+    struct span foreign_member; /* the name of a collection's first; it lasts as the text does */
 };
 
 struct geojson_pieces {

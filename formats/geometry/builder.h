@@ -12,6 +12,7 @@ enum {
     ODDITY_TOO_FEW = 2,     /* a line of one vertex, or a ring of under four; it was kept */
     ODDITY_MIXED_AXES = 4,  /* a missing Z or M became 0 */
     ODDITY_UNKNOWN_CRS = 8, /* it names a reference system that has no EPSG code */
+    ODDITY_FOREIGN = 16,    /* it came with members, such as properties, that were left out */
 };
 
 struct geometry_builder {

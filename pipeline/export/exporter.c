@@ -12,7 +12,7 @@ static const char *const LOSSES[LOSS_COUNT] = {
     [LOSS_EMPTY_POINT] = "dropped the empty points of a MultiPoint, which GeoJSON cannot carry",
     [LOSS_CURVE] = "cut arcs into short lines, as GeoJSON has no curves",
     [LOSS_BLOB] = "wrote a blob as hexadecimal text",
-    [LOSS_INFINITY] = "wrote null for an infinite number",
+    [LOSS_INFINITY] = "wrote null for a number that is not finite",
     [LOSS_NULL_GEOMETRY] = "wrote an empty collection for a missing geometry",
     [LOSS_BLANK_ROW] = "wrote nothing but empty cells, which readers of CSV pass over",
 };

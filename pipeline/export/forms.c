@@ -104,7 +104,7 @@ static void put_json_value(struct export_pen *pen, const struct field *field,
     if (value->kind == VALUE_NULL || is_infinite)
         buffer_put_string(&pen->text, "null");
     else if (value->kind == VALUE_JSON)
-        json_put_compact(&pen->text, value->text);
+        pen->losses |= json_put_compact(&pen->text, value->text) ? 0 : 1U << LOSS_INFINITY;
     else if (spell_value(pen, field, value, &room, &text))
         buffer_put_span(&pen->text, text);
     else

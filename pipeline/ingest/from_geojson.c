@@ -39,6 +39,9 @@ static size_t cut_geojson(struct reader *reader, struct chunk *chunk, struct spa
     chunk->first_record = file->features;
     file->features += pieces->features.count;
     reader->late_srid = file->splitter.srid;
+    if (file->splitter.foreign_member.data && !reader->foreign_member.text[0])
+        reader->foreign_member = excerpt(file->splitter.foreign_member);
+    file->splitter.foreign_member = (struct span){0};
     return pieces->used;
 }
 

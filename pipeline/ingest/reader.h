@@ -29,8 +29,9 @@ struct reader {
     uint64_t position; /* the lines or records before the next delivery */
     void *state;
 
-    int32_t
-        late_srid; /* the format sets this, as it takes, on meeting a system for the whole input */
+    /* The format's to set as it takes, on meeting something about the whole input. */
+    int32_t late_srid;
+    struct excerpt foreign_member; /* the name of the first that is left out */
 };
 
 struct chunk {

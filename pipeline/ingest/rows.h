@@ -26,12 +26,13 @@ struct row_rules {
     const char *x_name, *y_name; /* of a point's columns, for asking whether they are swapped */
 };
 
-/* Things that are taken with a warning. The first four are the builder's oddities, in order. */
+/* Things that are taken with a warning. The first five are the builder's oddities, in order. */
 enum notice_kind {
     NOTICE_OPEN_RING,
     NOTICE_TOO_FEW,
     NOTICE_MIXED_AXES,
     NOTICE_UNKNOWN_CRS,
+    NOTICE_BESIDE_GEOMETRY,
     NOTICE_NON_FINITE,
     NOTICE_FOREIGN_MEMBER,
     NOTICE_SHORT_ROW,

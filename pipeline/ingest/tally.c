@@ -12,6 +12,7 @@ static const char *const NOTICES[NOTICE_COUNT] = {
     [NOTICE_MIXED_AXES] = "gave Z or M the value 0 where only some vertices of a geometry had one",
     [NOTICE_UNKNOWN_CRS] =
         "left the reference system undefined, as the \"crs\" has no EPSG code (--srs gives one)",
+    [NOTICE_BESIDE_GEOMETRY] = "left out what a geometry's JSON has besides the geometry",
     [NOTICE_NON_FINITE] = "stored NULL for a NaN or an Infinity",
     [NOTICE_FOREIGN_MEMBER] = "left out a member of a Feature that is not among its properties",
     [NOTICE_SHORT_ROW] = "filled with NULL a row that has fewer cells than the header",
@@ -173,6 +174,9 @@ void tally_warn(const struct tally *tally) {
         job_warn(reader->job,
                  "%s: read as Windows-1252, as it is not UTF-8 (--encoding names another)",
                  reader->input.name);
+    if (reader->foreign_member.text[0])
+        job_warn(reader->job, "%s: left out a member of the collection that is not a feature: %s",
+                 reader->input.name, reader->foreign_member.text);
     for (size_t i = 0; i < NOTICE_COUNT; i++) {
         const struct notice *notice = &total->notices[i];
         char more[48] = "";

@@ -71,6 +71,12 @@ plain,'
     says "the reference system is undefined"
 }
 
+@test "a NaN within a nested value becomes null, with a warning" {
+    exports geojsonseq '{"type":"Feature","properties":{"a":[NaN]},"geometry":null}'
+    contains "$output" '"a":[null]'
+    says "wrote null for a number that is not finite"
+}
+
 @test "WKT warns of the attributes, the system and the missing geometry" {
     exports wkt name,wkt 'a,SRID=3857;POINT (1 2)' b,
     same "$output" $'POINT (1 2)\nGEOMETRYCOLLECTION EMPTY'

@@ -98,6 +98,38 @@ def test_a_foreign_member_of_a_feature_is_warned_of():
     assert "style" in warnings
 
 
+@pytest.mark.parametrize(
+    "text",
+    [
+        collection(FIRST, metadata={"source": "a"}),
+        json.dumps({"metadata": 1, "type": "FeatureCollection", "features": [FIRST]}),
+    ],
+    ids=["after", "before"],
+)
+def test_a_foreign_member_of_a_collection_is_warned_of(text):
+    assert "of the collection that is not a feature: metadata" in loaded(text).warnings
+
+
+def test_a_foreign_member_of_a_geometry_is_warned_of():
+    warnings = loaded(sequence(feature({}, {**point(1, 2), "radius": 5}))).warnings
+    assert "in:1: left out what a geometry's JSON has besides" in warnings
+
+
+def test_a_bare_geometry_may_bring_properties():
+    table = loaded(sequence({**point(1, 2), "properties": {"n": 1}}))
+    assert (table.rows, table.warnings) == ([(1,)], "")
+
+
+def in_a_cell(item):
+    return 'n,place\na,"' + json.dumps(item).replace('"', '""') + '"\n'
+
+
+def test_a_feature_in_a_cell_keeps_its_crs_and_warns_of_its_properties():
+    table = loaded(in_a_cell(feature({}, FAR, crs=MERCATOR)))
+    assert (table.srs, table.warnings) == (3857, "")
+    assert "in:2: left out what" in loaded(in_a_cell(FIRST)).warnings
+
+
 def test_where_features_share_a_line_the_message_counts_them():
     assert "in:1: feature 3: " in refusal(collection(FIRST, SECOND, feature({}, point(1))))
 
