@@ -30,7 +30,8 @@ const struct option_group GENERAL_OPTIONS = {
     }};
 
 void settings_init(struct settings *settings) {
-    *settings = (struct settings){.threads = UNSET, .job = {.memory = UNSET, .lock_timeout = 10}};
+    *settings = (struct settings){
+        .threads = UNSET, .ingest.skip = UNSET, .job = {.memory = UNSET, .lock_timeout = 10}};
 }
 
 /* Beside the output if that is a file, since /tmp is often memory. */
@@ -81,6 +82,8 @@ bool settings_complete(struct settings *settings, struct error *error) {
     if (!settings->has_operands) settings->operands = STANDARD_INPUT, settings->operand_count = 1;
 
     settings->ingest.skips_bad_rows = settings->on_error && strcmp(settings->on_error, "skip") == 0;
+    settings->ingest.csv.header_is_first = settings->ingest.skip != UNSET;
+    if (settings->ingest.skip == UNSET) settings->ingest.skip = 0;
     build->output = settings->output;
     build->table = settings->table;
     if (settings->gpkg_version)

@@ -88,10 +88,16 @@ static const struct span *copy_names(struct sniffer *sniffer, const struct csv_r
     struct span *names = pool_array(sniffer->pool, header->count, sizeof *names);
     for (size_t i = 0; names && i < header->count; i++)
         names[i] =
-            sniffer->request->no_header
+            sniffer->request->no_header || !header->cells[i].size
                 ? span_of(pool_printf(sniffer->pool, "column_%zu", i + 1))
                 : (struct span){pool_copy(sniffer->pool, header->cells[i]), header->cells[i].size};
     return sniffer->pool->failed ? NULL : names;
+}
+
+static size_t count_named(const struct csv_record *header) {
+    size_t count = header->count;
+    while (count && !header->cells[count - 1].size) count--;
+    return count;
 }
 
 static bool check_header(const struct csv_record *header, struct error *error) {
@@ -129,6 +135,7 @@ static struct reading try_header(struct sniffer *sniffer, const struct csv_recor
             .delimiter = sniffer->header.delimiter,
             .names = copy_names(sniffer, header),
             .count = header->count,
+            .named_count = request->no_header ? header->count : count_named(header),
             .header_offset = start,
             .data_offset = request->no_header ? start : start + header->text.size,
             .titles = titles,
@@ -208,18 +215,22 @@ static bool displaces(const struct reading *later, const struct reading *best,
            !(above.has_comment && best_fits);
 }
 
-static bool names_location(const struct csv_record *record) {
+static bool names_location(const struct location_request *request,
+                           const struct csv_record *record) {
+    const char *asked = request->x ? request->x : request->geometry;
     struct named_location found;
     for (size_t i = 0; i < record->count; i++)
-        if (name_is_geometry(record->cells[i])) return true;
-    return names_find_locations(record->cells, record->count, &found, 1) > 0;
+        if (asked ? text_matches(record->cells[i], asked) : name_is_geometry(record->cells[i]))
+            return true;
+    return !asked && names_find_locations(record->cells, record->count, &found, 1) > 0;
 }
 
 /* A header has more cells filled than the titles above it, unless its names give it away. */
-static bool could_be_header(const struct csv_record *record, size_t titles, struct preamble above) {
+static bool could_be_header(const struct csv_request *request, const struct csv_record *record,
+                            size_t titles, struct preamble above) {
+    bool may_search = titles < CSV_SNIFFED_RECORDS && record->text.size < LONGEST_NAMES;
     return (filled_cells(record) > above.cells ||
-            (titles < CSV_SNIFFED_RECORDS && record->text.size < LONGEST_NAMES &&
-             names_location(record))) &&
+            (may_search && names_location(&request->location, record))) &&
            !is_all_numbers(record) && !holds_geometry(record);
 }
 
@@ -243,7 +254,7 @@ static void look_below_titles(struct sniffer *sniffer, const struct csv_record *
          titles++) {
         if (is_comment(&record)) continue;
         if (best->is_named && above.cells > 1) break;
-        if (could_be_header(&record, titles, above)) {
+        if (could_be_header(sniffer->request, &record, titles, above)) {
             tries++;
             if (try_later_header(sniffer, &record, titles, above, best)) above.has_comment = false;
         }

@@ -17,8 +17,9 @@ struct csv_request {
 
 struct csv_dialect {
     char delimiter;
-    const struct span *names; /* the pool's; without a header, column_1 and so on */
+    const struct span *names; /* the pool's; a blank one, or all without a header, column_N */
     size_t count;
+    size_t named_count; /* the columns after these had no names, and may be trailing delimiters */
     struct location location;
     size_t header_offset; /* where the header starts, for its line number */
     size_t data_offset;

@@ -224,6 +224,8 @@ bool reader_choose_format(struct reader *reader, struct error *error) {
 
     if (reader->options->layer && !is_database)
         return fail_usage(error, "--layer is for a database, and '%s' is not one", name);
+    if (reader->options->skip && (is_database || reader->format == &BLOBS_FORMAT))
+        return fail_usage(error, "--skip is for lines of text, and '%s' is binary", name);
     if (reader->format != &CSV_FORMAT && has_csv_options(&reader->options->csv))
         return fail_usage(error, "'%s' is read as %s, which takes none of the options for CSV",
                           name, reader->format->name);

@@ -5,6 +5,9 @@
 
 #define SNIFFED_BYTES (64 * KIB)
 
+/* How far down a header is looked for. */
+#define TITLES_BYTES (4 * MIB)
+
 struct csv_file {
     struct csv_dialect dialect;
     struct column *columns;
@@ -23,10 +26,10 @@ struct csv_scratch {
     double numbers[LIMIT_COLUMNS]; /* the cells that hold a bound, if they are plain numbers */
 };
 
-/* Peeks at whole records, enough of them to judge the file by. */
-static bool peek_head(struct reader *reader, struct span *head, struct error *error) {
+/* Peeks at whole records: `size` bytes of them, or more if it takes more to judge the file by. */
+static bool peek_head(struct reader *reader, size_t size, struct span *head, struct error *error) {
     char delimiter = reader->options->csv.delimiter ? reader->options->csv.delimiter : ',';
-    for (size_t size = SNIFFED_BYTES;; size *= 4) {
+    for (;; size *= 4) {
         if (!input_peek(&reader->input, size, head, error)) return false;
         if (head->size < size) return true;
         head->size = csv_whole_records(*head, delimiter);
@@ -52,7 +55,6 @@ static bool describe_columns(struct reader *reader, struct csv_file *file, struc
         file->columns[i] = (struct column){.name = name, .ordinal = 1};
         for (size_t before = 0; before < i; before++)
             file->columns[i].ordinal += span_equals(name, dialect->names[before]);
-        if (name.size) file->named_count = i + 1;
     }
     for (size_t i = 0; i < location->count; i++) {
         file->is_location[location->columns[i]] = true;
@@ -60,7 +62,7 @@ static bool describe_columns(struct reader *reader, struct csv_file *file, struc
         if (location->kind == LOCATION_BOX)
             file->columns[location->columns[i]].bounds |= (uint16_t)(1U << i);
     }
-    file->named_count = MAX(file->named_count, file->least_cells);
+    file->named_count = MAX(dialect->named_count, file->least_cells);
     file->geometry_column = location->kind == LOCATION_GEOMETRY ? location->columns[0] : NO_COLUMN;
     file->other_mark = dialect->delimiter == ',' ? '.' : ',';
     return true;
@@ -83,25 +85,51 @@ static void set_rules(struct reader *reader, const struct csv_dialect *dialect) 
         pool_copy(&reader->pool, span_of(excerpt(dialect->names[location->columns[1]]).text));
 }
 
-static bool open_csv(struct reader *reader, struct error *error) {
-    struct csv_file *file = reader->state = pool_array(&reader->pool, 1, sizeof *file);
-    struct csv_request request = reader->options->csv;
-    struct span head;
-    if (!file) return fail_memory(error);
-    if (!peek_head(reader, &head, error)) return false;
+/* Whether the start of the file held the header and enough rows; titles may have crowded them out.
+ */
+static bool is_settled(bool is_found, const struct csv_dialect *dialect, struct span head) {
+    return head.size < SNIFFED_BYTES / 2 || (is_found && dialect->data_offset < head.size / 2);
+}
 
-    request.header_is_first = reader->options->skip > 0;
-    const struct csv_dialect *dialect = &file->dialect;
-    bool ok = csv_sniff(head, &request, &reader->pool, &file->dialect, error) &&
-              describe_columns(reader, file, error);
-    unsigned long long line =
-        reader->position + text_count_lines((struct span){head.data, dialect->header_offset}) + 1;
-    if (!ok) return fail_at(error, "%s:%llu", reader->input.name, line);
+static void warn_of_guesses(const struct reader *reader, const struct csv_dialect *dialect,
+                            unsigned long long line) {
+    const struct location *location = &dialect->location;
+    const char *name = reader->input.name;
     if (dialect->titles)
         job_warn(reader->job,
                  "%s:%llu: took this for the header, and left out the %zu line%s of text above it "
                  "(--skip says how many)",
-                 reader->input.name, line, dialect->titles, plural(dialect->titles));
+                 name, line, dialect->titles, plural(dialect->titles));
+    if (dialect->names_are_numbers && !reader->options->csv.header_is_first)
+        job_warn(reader->job,
+                 "%s:%llu: took these numbers for the names of columns (--no-header makes them a "
+                 "row)",
+                 name, line);
+    if (location->is_doubtful)
+        job_warn(reader->job,
+                 "%s:%llu: took '%s' and '%s' for the coordinates (--x and --y name them)", name,
+                 line, excerpt(dialect->names[location->columns[0]]).text,
+                 excerpt(dialect->names[location->columns[1]]).text);
+}
+
+static bool open_csv(struct reader *reader, struct error *error) {
+    struct csv_file *file = reader->state = pool_array(&reader->pool, 1, sizeof *file);
+    const struct csv_request *request = &reader->options->csv;
+    struct span head;
+    if (!file) return fail_memory(error);
+    if (!peek_head(reader, SNIFFED_BYTES, &head, error)) return false;
+
+    struct csv_dialect *dialect = &file->dialect;
+    bool ok = csv_sniff(head, request, &reader->pool, dialect, error);
+    if (!is_settled(ok, dialect, head)) {
+        if (!peek_head(reader, TITLES_BYTES, &head, error)) return false;
+        ok = csv_sniff(head, request, &reader->pool, dialect, error);
+    }
+    unsigned long long line =
+        reader->position + text_count_lines((struct span){head.data, dialect->header_offset}) + 1;
+    if (!ok || !describe_columns(reader, file, error))
+        return fail_at(error, "%s:%llu", reader->input.name, line);
+    warn_of_guesses(reader, dialect, line);
     job_detail(reader->job, "%s: %zu columns, separated by '%s'", reader->input.name,
                dialect->count,
                dialect->delimiter == '\t' ? "tab" : (char[]){dialect->delimiter, '\0'});
@@ -223,8 +251,9 @@ static bool end_row(const struct csv_file *file, struct csv_scratch *scratch, st
     const struct location *location = &file->dialect.location;
     if (location->kind == LOCATION_GEOMETRY) {
         struct span cell = text_trim(cells[file->geometry_column]);
-        return (!cell.size || notation_read_text(cell, NOTATION_NONE, &rows->geometry,
-                                                 &scratch->blob, &rows->problem)) &&
+        return (!cell.size || notation_is_null(cell) ||
+                notation_read_text(cell, NOTATION_NONE, &rows->geometry, &scratch->blob,
+                                   &rows->problem)) &&
                rows_end_geometry(rows, text_starts_with(cell, "{"));
     }
     double numbers[BOX_MAX_BOUNDS];

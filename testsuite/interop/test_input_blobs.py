@@ -79,6 +79,7 @@ def test_text_notations_are_read_from_a_line_and_from_a_cell(text, shape, srs):
 @pytest.mark.parametrize("null", ["\\N", "NULL"])
 def test_a_null_is_a_row_even_on_the_first_line(null):
     assert loaded(f"{null}\nPOINT (1 2)\n{null}\n").shapes == [None, "POINT (1 2)", None]
+    assert loaded(f"n,place\na,{null}\nb,POINT (1 2)\n").shapes == [None, "POINT (1 2)"]
 
 
 def test_every_blank_line_between_geometries_is_counted():

@@ -57,6 +57,7 @@ TITLES = {
     "keys and values": "".join(f"key {i},value\n" for i in range(60)),
     "comments": "# lon,lat are in degrees\n// by hand\n",
     "thousands of lines": "".join(f"note {i}\n" for i in range(5000)),
+    "comments longer than a chunk": f"# {'.' * 500}\n" * 600,
 }
 
 
@@ -71,6 +72,10 @@ def test_titles_are_left_out_with_a_warning(form):
 def test_a_title_is_found_above_a_geometry_column(title):
     table = loaded(title + "name,wkt\na,POINT (1 2)\n")
     assert (table.rows, table.shapes) == ([("a",)], ["POINT (1 2)"])
+
+
+def test_a_title_is_found_above_the_columns_that_are_asked_for():
+    assert loaded("Source,2024\nA,B\n1,2\n", "--x", "a", "--y", "b").rows == [(1, 2)]
 
 
 def test_a_title_is_found_above_a_table_with_no_location():
@@ -117,6 +122,22 @@ def test_a_header_that_starts_like_wkt_is_a_header():
 def test_skip_says_where_the_header_is():
     table = loaded("x,y\r\n0,0\r\nlon,lat\r\n1,2\r\n", "--skip", 2)
     assert (table.names, table.rows, table.warnings) == (["lon", "lat"], [(1, 2)], "")
+
+
+def test_skip_0_says_that_the_first_line_is_the_header():
+    table = loaded("name,\nal,note\nbo,x\n", "--no-geometry", "--skip", 0)
+    assert table.rows == [("al", "note"), ("bo", "x")]
+
+
+def test_numbers_are_taken_for_names_only_with_a_warning():
+    assert (
+        "in:1: took these numbers for the names" in loaded("1,2\n3,4\n", "--no-geometry").warnings
+    )
+
+
+def test_a_blank_name_is_column_n_by_its_place_in_the_file():
+    table = loaded("wkt,,a,,\nPOINT (1 2),b,c,d,\n", "--drop", "column_4")
+    assert (table.names, table.rows) == (["column_2", "a"], [("b", "c")])
 
 
 def test_two_delimiters_that_fit_equally_ask_for_the_option():

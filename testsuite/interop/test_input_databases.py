@@ -110,6 +110,7 @@ def test_several_tables_are_listed_until_one_is_chosen():
     assert loaded(source, "--layer", "other").shapes == ["POINT (5 6)"]
 
 
-def test_options_for_csv_are_refused_rather_than_ignored():
+def test_options_for_text_are_refused_rather_than_ignored():
     message = refusal(load(SITES, "sites.gpkg"), "--x", "id", "--y", "id", status=2)
     assert "none of the options for CSV" in message
+    assert "--skip is for lines" in refusal(Path("sites.gpkg"), "--skip", 1, status=2)

@@ -54,6 +54,12 @@ def test_angles_whose_sign_or_minutes_are_elsewhere_are_not_taken_unasked(text, 
     assert f"'{culprit}' suggests that the coordinates lack their sign" in refusal(text)
 
 
+def test_names_that_also_mean_length_and_width_are_taken_with_a_warning():
+    table = loaded("Breite;Länge\n20;10\n")
+    assert table.shapes == ["POINT (10 20)"]
+    assert "took 'Länge' and 'Breite' for the coordinates" in table.warnings
+
+
 def test_named_columns_are_taken_as_they_stand():
     table = loaded("lat,lat_dir,lon\n-20,S,10\n", "--x", "lon", "--y", "lat")
     assert table.shapes == ["POINT (10 -20)"]
