@@ -24,6 +24,15 @@ load common
     same "$(stat -c %a shops.db)" 640
 }
 
+@test "--force leaves no log of the old file to be played into the new one" {
+    write_shops
+    spx load shops.csv -o shops.db
+    sqlite3 shops.db "PRAGMA journal_mode = WAL" "DELETE FROM shops" ".shell cp shops.db-wal log"
+    mv log shops.db-wal
+    spx load shops.csv --force -o shops.db
+    answers shops.db "SELECT count(*) FROM shops" 3
+}
+
 @test "a new file has the permissions that the umask allows" {
     write_shops
     (umask 027 && spx load shops.csv -o shops.db)

@@ -82,6 +82,13 @@ build_around() {
     done
 }
 
+@test "a usage error among several ingests into one file leaves a cut stream" {
+    write_shops
+    { spx ingest --bogus shops.csv || spx ingest shops.csv; } >all.spx
+    exits 3 spx build all.spx -o shops.db
+    says "the stream is cut short"
+}
+
 @test "a failed ingest stores no stream, and leaves the old one" {
     write_shops
     write bad.csv lon,lat 1,2 1,north
