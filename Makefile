@@ -20,11 +20,11 @@ LANGUAGE = -std=c11 -D_GNU_SOURCE -I. -pthread -fno-math-errno -ffp-contract=off
 WARNINGS = -Wall -Wextra -Wconversion -Wshadow -Wvla -Wformat=2 -Wstrict-prototypes \
            -Wmissing-prototypes
 ALL_CFLAGS = $(LANGUAGE) $(WARNINGS) $(OPENMP) $(CPPFLAGS) $(CFLAGS)
-LIBRARIES = -lsqlite3 -lcsv -lzstd -lz -lm -ldl
+LIBRARIES = -lsqlite3 -lgeos_c -lcsv -lzstd -lz -lm -ldl
 
 # Each header with its Debian package. PROJ is opened at run time, and so is not linked.
 HEADERS = sqlite3.h:libsqlite3-dev csv.h:libcsv-dev zstd.h:libzstd-dev zlib.h:zlib1g-dev \
-          proj.h:libproj-dev
+          geos_c.h:libgeos-dev proj.h:libproj-dev
 
 LIBRARY_SOURCES := $(wildcard formats/*/*.c rtree/*.c pipeline/*/*.c)
 COMMAND_SOURCES := $(wildcard cmd/spx/*.c)

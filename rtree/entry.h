@@ -23,6 +23,12 @@ struct rtree_entry {
     union rtree_bound box[];
 };
 
+/* An entry on its own, with room for any box. */
+union rtree_cell {
+    struct rtree_entry entry;
+    char room[sizeof(struct rtree_entry) + BOX_MAX_BOUNDS * sizeof(union rtree_bound)];
+};
+
 /* Entries side by side, each rtree_entry_size() bytes. */
 struct rtree_entries {
     struct rtree_space space;

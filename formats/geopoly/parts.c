@@ -1,0 +1,91 @@
+#include "formats/geopoly/parts.h"
+
+#include "formats/geometry/geopoly_blob.h"
+#include "formats/geometry/wkb.h"
+
+void part_maker_release(struct part_maker *maker) {
+    rings_release(&maker->parts);
+    rings_release(&maker->polygon);
+    buffer_release(&maker->straightened.wkb);
+}
+
+/* Rounds a ring into `points`, without the vertices that then repeat. False if one is infinite. */
+static bool round_ring(struct vertices run, struct point *points, size_t *count) {
+    bool is_finite = true;
+    *count = 0;
+    for (size_t i = 0; i < run.count; i++) {
+        struct point point = point_to_float(vertex_point(run, i));
+        is_finite &= isfinite(point.x) && isfinite(point.y);
+        if (!*count || !point_equals(point, points[*count - 1])) points[(*count)++] = point;
+    }
+    if (*count > 1 && point_equals(points[0], points[*count - 1])) --*count;
+    return is_finite;
+}
+
+static bool is_flat(struct ring ring) {
+    for (size_t i = 2; i < ring.count; i++)
+        if (orient(ring.points[0], ring.points[1], ring.points[i]) != 0) return false;
+    return true;
+}
+
+static bool take_ring(void *context, const struct wkb_part *part, size_t index, struct vertices run,
+                      struct error *error) {
+    struct part_maker *maker = context;
+    bool is_hole = index > 0;
+    if (part->type != GEOMETRY_POLYGON || (is_hole && maker->shell_is_lost)) return true;
+    if (is_hole && maker->fills_holes) return ++maker->losses[PART_HOLE_FILLED];
+
+    struct ring ring = {
+        (void *)buffer_reserve(&maker->polygon.points, run.count * sizeof(struct point)), 0};
+    if (!ring.points) return fail_memory(error);
+    bool fits = round_ring(run, ring.points, &ring.count), is_lost = !fits || is_flat(ring);
+    if (!is_hole) maker->shell_is_lost = is_lost;
+    if (is_lost) return ++maker->losses[fits ? PART_COLLAPSED : PART_OUT_OF_RANGE];
+
+    if ((ring_signed_area(ring) < 0) != is_hole) ring_reverse(ring);
+    maker->polygon.points.size += ring.count * sizeof(struct point);
+    rings_end(&maker->polygon);
+    return rings_check(&maker->polygon, error);
+}
+
+static void end_part(void *context, const struct wkb_part *part) {
+    struct part_maker *maker = context;
+    struct rings *polygon = &maker->polygon;
+    size_t count = rings_count(polygon);
+    if (part->count && (part->type == GEOMETRY_POINT || part->type == GEOMETRY_LINE))
+        maker->losses[PART_NOT_POLYGON] +=
+            !part->parent || part->parent->type == GEOMETRY_COLLECTION || part->index == 0;
+    if (!count) return;
+
+    if (ring_in(&polygon->points).count + 2 * count > GEOPOLY_MAX_VERTICES) {
+        maker->losses[PART_OUT_OF_RANGE]++;
+    } else if (count == 1 || !holes_split(polygon, &maker->parts)) {
+        maker->losses[PART_BRIDGED] += count > 1;
+        size_t before = rings_count(&maker->parts);
+        holes_bridge(polygon, &maker->parts);
+        /* Holes that are not inside their shell can outweigh it. */
+        if (count > 1 && rings_count(&maker->parts) > before &&
+            ring_signed_area(rings_at(&maker->parts, before)) < 0)
+            ring_reverse(rings_at(&maker->parts, before));
+    }
+    rings_clear(polygon);
+}
+
+bool part_maker_run(struct part_maker *maker, struct span wkb, struct error *error) {
+    static const struct wkb_visitor VISITOR = {NULL, take_ring, end_part};
+    struct geometry_summary summary;
+    rings_clear(&maker->parts);
+    if (wkb.data && !wkb_summarize(wkb, &summary, error)) return false;
+    if (!wkb.data || box_is_empty(summary.box)) return ++maker->losses[PART_EMPTY];
+
+    if (summary.types & GEOMETRY_CURVED_TYPES) {
+        builder_clear(&maker->straightened);
+        if (!wkb_straighten(wkb, &maker->straightened, error)) return false;
+        wkb = buffer_span(&maker->straightened.wkb);
+    }
+    if (!wkb_walk(wkb, &VISITOR, maker, NULL, error)) return false;
+    maker->losses[PART_CURVED] +=
+        rings_count(&maker->parts) && summary.types & GEOMETRY_CURVED_TYPES;
+    maker->losses[PART_Z_OR_M] += rings_count(&maker->parts) && summary.axes;
+    return rings_check(&maker->parts, error);
+}
