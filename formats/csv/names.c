@@ -79,7 +79,7 @@ static bool is_cyrillic(struct span character) {
 }
 
 static void put_lower_cyrillic(struct span character, char out[2]) {
-    unsigned letter = (character.data[0] & 1U) << 6 | (character.data[1] & 0x3fU);
+    unsigned letter = ((uint8_t)character.data[0] & 1U) << 6 | ((uint8_t)character.data[1] & 0x3fU);
     if (letter >= 0x10 && letter < 0x30) letter += 0x20;
     out[0] = (char)(0xd0 | letter >> 6);
     out[1] = (char)(0x80 | (letter & 0x3f));

@@ -9,7 +9,10 @@
 static void require_same_through_json(const struct value *value) {
     struct buffer text = {0}, room = {0};
     struct error error;
-    (value->kind == VALUE_JSON ? json_put_compact : json_put_string)(&text, value->text);
+    if (value->kind == VALUE_JSON)
+        json_put_compact(&text, value->text);
+    else
+        json_put_string(&text, value->text);
     struct json json = json_over(exact_copy(buffer_span(&text)), &error);
     if (value->kind == VALUE_JSON)
         json_skip(&json);
