@@ -15,6 +15,20 @@ static const struct {
     {"′", MINUTES},  {"’", MINUTES},  {"´", MINUTES},  {"m", MINUTES},
 };
 
+/* Text from a web page has no-break and thin spaces too. */
+static struct span trim_spaces(struct span text) {
+    static const char *const SPACES[] = {"\u00a0", "\u2009", "\u202f"};
+    for (size_t before = SIZE_MAX; text.size < before;) {
+        before = text.size;
+        text = text_trim(text);
+        for (size_t i = 0; i < COUNT_OF(SPACES); i++) {
+            if (text_starts_with(text, SPACES[i])) text = span_after(text, strlen(SPACES[i]));
+            if (text_ends_with(text, SPACES[i])) text.size -= strlen(SPACES[i]);
+        }
+    }
+    return text;
+}
+
 /* O is left out: it is east in German and Dutch, and west in French and Spanish. */
 static bool take_hemisphere(struct span *text, bool *negative, enum coordinate_axis *axis) {
     if (!text->size) return false;
@@ -28,16 +42,16 @@ static bool take_hemisphere(struct span *text, bool *negative, enum coordinate_a
 
     *negative = letter == 's' || letter == 'w';
     *axis = letter == 'n' || letter == 's' ? COORDINATE_LATITUDE : COORDINATE_LONGITUDE;
-    *text = text_trim(leads ? span_after(*text, 1) : span_between(first, last));
+    *text = trim_spaces(leads ? span_after(*text, 1) : span_between(first, last));
     return true;
 }
 
 /* Takes the sign after a part, if it has one. False if that is another part's. */
 static bool take_sign(struct span *text, int part, bool *is_angle) {
-    *text = text_trim(*text);
+    *text = trim_spaces(*text);
     for (size_t i = 0; i < COUNT_OF(SIGNS); i++) {
         if (!text_starts_with(*text, SIGNS[i].sign)) continue;
-        *text = text_trim(span_after(*text, strlen(SIGNS[i].sign)));
+        *text = trim_spaces(span_after(*text, strlen(SIGNS[i].sign)));
         *is_angle = true;
         return SIGNS[i].part == part;
     }
@@ -48,7 +62,7 @@ static bool take_sign(struct span *text, int part, bool *is_angle) {
     return true;
 }
 
-/* Only the last part may have a fraction. */
+/* Only the last part may have a fraction. Three digits after a space are a group of thousands. */
 static bool parse_parts(struct span text, double *degrees, bool *is_angle) {
     double total = 0, per_degree = 1;
     int part = DEGREES;
@@ -57,7 +71,7 @@ static bool parse_parts(struct span text, double *degrees, bool *is_angle) {
         const char *end = decimal_scan(text.data, span_end(text), ',', &decimal);
         if (!end || decimal.sign || is_last || part == PART_COUNT) return false;
         double value = decimal_to_double(&decimal);
-        if (part != DEGREES && value >= 60) return false;
+        if (part != DEGREES && (value >= 60 || decimal.whole.size > 2)) return false;
         total = total * 60 + value;
         per_degree *= part == DEGREES ? 1 : 60;
         is_last = decimal.mark || decimal.has_exponent;
@@ -74,7 +88,7 @@ bool coordinate_parse(struct span text, struct coordinate *coordinate) {
     static const char *const MINUS_SIGNS[] = {"-", "−"};
     bool negative = false;
     *coordinate = (struct coordinate){0};
-    text = text_trim(text);
+    text = trim_spaces(text);
     coordinate->is_angle = take_hemisphere(&text, &negative, &coordinate->axis);
 
     bool has_minus = false;

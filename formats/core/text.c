@@ -176,11 +176,32 @@ void text_put_printable_lines(struct buffer *out, struct span text) {
     }
 }
 
+/* The code point of the first character if it shows as nothing or as a plain space, or else 0. */
+static uint32_t invisible_point(struct span text) {
+    const uint8_t *bytes = (const uint8_t *)text.data;
+    if (span_starts_with(text, SPAN("\u00a0"))) return 0xa0;
+    if (utf8_size(text) != 3) return 0;
+    uint32_t point = (bytes[0] & 0x0fU) << 12 | (bytes[1] & 0x3fU) << 6 | (bytes[2] & 0x3fU);
+    bool is_invisible = (point >= 0x2000 && point <= 0x200f) ||
+                        (point >= 0x2028 && point <= 0x202f) ||
+                        (point >= 0x205f && point <= 0x206f) || point == 0xfeff;
+    return is_invisible ? point : 0;
+}
+
 struct excerpt excerpt(struct span text) {
     struct excerpt result = {0};
     size_t used = 0;
-    while (text.size && used + SHOWN_MAX + sizeof "..." <= sizeof result.text)
-        used += show_next(&text, result.text + used);
+    while (text.size) {
+        uint32_t point = invisible_point(text);
+        size_t most = point ? sizeof "\\ufeff" : SHOWN_MAX;
+        if (used + most + sizeof "..." > sizeof result.text) break;
+        if (point) {
+            used += (size_t)snprintf(result.text + used, most, "\\u%04x", (uint16_t)point);
+            text = span_after(text, utf8_size(text));
+        } else {
+            used += show_next(&text, result.text + used);
+        }
+    }
     if (text.size) memcpy(result.text + used, "...", sizeof "...");
     return result;
 }

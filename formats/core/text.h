@@ -81,7 +81,8 @@ void text_put_printable(struct buffer *out, struct span text);
 /* The same, but its newlines stay. */
 void text_put_printable_lines(struct buffer *out, struct span text);
 
-/* The start of someone's text, printable and short enough for a message: excerpt(cell).text */
+/* The start of someone's text, short enough for a message and with no character that cannot be
+ * seen: excerpt(cell).text */
 struct excerpt {
     char text[72];
 };

@@ -112,6 +112,10 @@ TEST(control_characters_and_stray_bytes_are_escaped) {
     assert_span_equal(test_keep(&out), SPAN("é\\x1b[0m\\x00\\x7f\\xc2\\x9b\\xff東"));
 }
 
+TEST(an_excerpt_shows_the_characters_that_cannot_be_seen) {
+    assert_string_equal(excerpt(SPAN("\ufeffx\u00a0\u200b東–")).text, "\\ufeffx\\u00a0\\u200b東–");
+}
+
 TEST(an_excerpt_is_cut_between_characters) {
     assert_string_equal(excerpt(SPAN("a\nb")).text, "a\\x0ab");
     for (int lead = 0; lead < 4; lead++) {
@@ -131,4 +135,5 @@ TEST_MAIN(RUN(classes_of_characters_are_those_of_the_c_locale),
           RUN(every_code_point_is_written_as_iconv_reads_it),
           RUN(well_formed_text_ends_where_iconv_stops),
           RUN(control_characters_and_stray_bytes_are_escaped),
+          RUN(an_excerpt_shows_the_characters_that_cannot_be_seen),
           RUN(an_excerpt_is_cut_between_characters))

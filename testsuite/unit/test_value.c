@@ -104,11 +104,12 @@ TEST(coordinates_are_read_as_people_type_them) {
         {"W 12.5", -12.5, COORDINATE_LONGITUDE},
         {"12°33'45\"N", 12.5625, COORDINATE_LATITUDE},
         {"12 33 45 e", 12.5625, COORDINATE_LONGITUDE},
+        {"\u00a012°\u202f33′\u200945″\u00a0N\u00a0 ", 12.5625, COORDINATE_LATITUDE},
         {"-0:33:45", -0.5625, COORDINATE_EITHER},
         {"12d33m45s", 12.5625, COORDINATE_EITHER},
     };
-    const char *const refused[] = {"",         "N",      "-12 S", "12 30", "12°60'",
-                                   "12.5°30'", "12'30°", "1e999", "12 O"};
+    const char *const refused[] = {"",       "N",     "-12 S", "12 30",     "12°60'",    "12.5°30'",
+                                   "12'30°", "1e999", "12 O",  "5 012 034", "5\u00a0012"};
     struct coordinate coordinate;
     for (size_t i = 0; i < COUNT_OF(cases); i++) {
         assert_that(coordinate_parse(span_of(cases[i].text), &coordinate), "%s", cases[i].text);
