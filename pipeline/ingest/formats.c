@@ -184,6 +184,16 @@ static bool skip_lines(struct reader *reader, struct error *error) {
     return true;
 }
 
+/* Exports from databases have the odd NUL in a cell, but none in a name and few other controls. */
+static bool is_binary(struct span head) {
+    size_t controls = 0;
+    head.size = MIN(head.size, 256);
+    if (!memchr(head.data, '\0', head.size)) return false;
+    for (size_t i = 0; i < head.size; i++)
+        controls += head.data[i] && (uint8_t)head.data[i] < ' ' && !is_space(head.data[i]);
+    return controls > 1 || memchr(head.data, '\0', first_line(head).size);
+}
+
 static bool choose_text_format(struct reader *reader, const struct named_format *named,
                                struct error *error) {
     struct span head;
@@ -193,7 +203,7 @@ static bool choose_text_format(struct reader *reader, const struct named_format 
         return false;
     if (head.size < HEAD_BYTES && !text_trim(head).size)
         return fail_data(error, "%s: there is nothing in it but blank lines", reader->input.name);
-    if (!named && memchr(head.data, '\0', MIN(head.size, 256)))
+    if (!named && is_binary(head))
         return fail_data(error,
                          "%s: this is neither text nor a format that spx knows; --from and "
                          "--encoding say what it is",

@@ -139,6 +139,11 @@ static bool ingest_file(struct ingestion *run, const char *path, struct error *e
                                 .rejects = run->options->rejects ? &run->rejects : NULL};
     bool ok = open_reader(run, path, error) && conveyor_run(&chunks, run->job, error) &&
               end_source(run, error);
+    /* A wrong guess may be the cause of a failure, so it is told of then too. */
+    if (run->reader.guessed_encoding)
+        job_warn(run->job,
+                 "%s: read as Windows-1252, as it is not UTF-8 (--encoding names another)",
+                 run->reader.input.name);
     close_reader(run);
     return ok;
 }

@@ -49,9 +49,13 @@ bool rows_stop(struct rows *rows) {
 
 bool rows_reject(struct rows *rows) {
     block_cancel_row(&rows->block);
-    if (!rows->rules.skips_bad_rows || rows->problem.kind != ERROR_DATA ||
-        rows->report.fatal.error.kind)
+    if (rows->problem.kind != ERROR_DATA || rows->report.fatal.error.kind) return rows_stop(rows);
+    if (!rows->rules.skips_bad_rows) {
+        bool names_an_option =
+            strstr(rows->problem.message, " --") || strstr(rows->problem.message, "(--");
+        if (!names_an_option) error_append(&rows->problem, " (--on-error skip leaves it out)");
         return rows_stop(rows);
+    }
     if (rows->report.rejected++ && !rows->rules.keeps_rejects) return true;
 
     struct span text = rows->is_binary ? rows->text : text_trim(rows->text);
@@ -97,6 +101,10 @@ bool rows_put_converted(struct rows *rows, size_t column, struct value value) {
                          excerpt(value_spelling(&value, &room)).text,
                          excerpt(rows->block.columns.items[column].name).text,
                          COLUMN_TYPE_NAMES[rows->types[column]]);
+    if (rows->types[column] == TYPE_REAL) {
+        if (!value_survives_real(&value)) rows->notices |= 1U << NOTICE_ROUNDED;
+        if (value.trait == TRAIT_COMMA_THOUSANDS) rows->notices |= 1U << NOTICE_COMMA_AS_MARK;
+    }
     block_put_value(&rows->block, column, &converted);
     return true;
 }
@@ -153,8 +161,15 @@ static bool move_geometry(struct rows *rows, int32_t stated, int32_t srid) {
         return fail_usage(
             &rows->problem,
             "--to-srs needs to know the input's reference system; give it with --srs");
-    return srs_equals(from, rules->to_srs) ||
-           reproject(&rows->reprojector, &rows->geometry, from, rules->to_srs, &rows->problem);
+    if (srs_equals(from, rules->to_srs) ||
+        reproject(&rows->reprojector, &rows->geometry, from, rules->to_srs, &rows->problem))
+        return true;
+    if (rows->problem.kind != ERROR_USAGE || rules->srs_is_forced) return false;
+
+    /* The input named the system. It is fatal, as asking PROJ again for each row would be slow. */
+    rows->problem.kind = ERROR_DATA;
+    error_append(&rows->problem, "; give the right one with --srs");
+    return rows_stop(rows);
 }
 
 /* The system of a row that states none. */
@@ -187,6 +202,8 @@ static bool check_size(struct rows *rows, size_t geometry_size) {
 
 static ALWAYS_INLINE void end_row(struct rows *rows, size_t dimensions, const double *box) {
     float rounded[BOX_MAX_BOUNDS];
+    for (enum notice_kind kind = 0; rows->notices >> kind; kind++)
+        if (rows->notices >> kind & 1) rows_notice(rows, kind, SPAN(""));
     for (size_t i = 0; box && i < 2 * dimensions; i += 2) {
         rounded[i] = rtree_round_down(box[i]);
         rounded[i + 1] = rtree_round_up(box[i + 1]);
@@ -201,8 +218,7 @@ bool rows_end_geometry(struct rows *rows, bool is_geographic) {
     if (!locate_geometry(rows, is_geographic) || !check_size(rows, geometry->wkb.size))
         return false;
 
-    for (enum notice_kind kind = 0; geometry->oddities >> kind; kind++)
-        if (geometry->oddities >> kind & 1) rows_notice(rows, kind, SPAN(""));
+    rows->notices |= geometry->oddities;
     block_put_geometry(&rows->block, buffer_span(&geometry->wkb), &geometry->summary);
     end_row(rows, 2, box_is_empty(geometry->summary.box) ? NULL : geometry->summary.box);
     return true;

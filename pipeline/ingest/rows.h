@@ -37,6 +37,8 @@ enum notice_kind {
     NOTICE_FOREIGN_MEMBER,
     NOTICE_SHORT_ROW,
     NOTICE_BLANK_LINE,
+    NOTICE_ROUNDED,
+    NOTICE_COMMA_AS_MARK,
     NOTICE_COUNT,
 };
 
@@ -94,6 +96,7 @@ struct rows {
     const char *at;
     struct row_place place;
     bool is_binary;
+    unsigned notices; /* a bit for each kind, given only if the row is kept */
     struct error problem;
     struct span uncounted; /* in a text, `place.offset` is the number of lines before this */
 };
@@ -109,6 +112,7 @@ bool rows_add_column(struct rows *rows, struct column column, size_t *index);
 static inline void rows_begin(struct rows *rows, struct span text) {
     rows->text = text;
     rows->at = text.data;
+    rows->notices = 0;
     block_begin_row(&rows->block);
     builder_clear(&rows->geometry);
 }

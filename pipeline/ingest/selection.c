@@ -93,6 +93,13 @@ static bool to_real(struct value *value, struct span text) {
     return true;
 }
 
+bool value_survives_real(const struct value *value) {
+    struct decimal decimal;
+    if (value->kind != VALUE_TEXT) return value->trait != TRAIT_WIDE_INTEGER;
+    return decimal_scan(value->text.data, span_end(value->text), '.', &decimal) &&
+           decimal_survives_double(&decimal);
+}
+
 /* A GeoPackage keeps its times in UTC, to the millisecond. */
 static bool to_datetime(struct value *value, struct span text, struct spelling *room) {
     double seconds;

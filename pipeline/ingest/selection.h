@@ -31,5 +31,8 @@ bool selection_apply(const struct selection *selection, struct column *column,
 /* Refuses a name that no column has had. */
 bool selection_check_met(const struct selection *selection, struct error *error);
 
+/* Whether a value that value_convert() can make a REAL loses nothing by it. */
+bool value_survives_real(const struct value *value);
+
 /* Makes a value one of `type`, in `room` if need be. */
 bool value_convert(struct value *value, enum column_type type, struct spelling *room);

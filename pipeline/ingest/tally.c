@@ -17,6 +17,9 @@ static const char *const NOTICES[NOTICE_COUNT] = {
     [NOTICE_FOREIGN_MEMBER] = "left out a member of a Feature that is not among its properties",
     [NOTICE_SHORT_ROW] = "filled with NULL a row that has fewer cells than the header",
     [NOTICE_BLANK_LINE] = "passed over a blank line (\\N or NULL is a row without a geometry)",
+    [NOTICE_ROUNDED] = "rounded a number that has more in it than a REAL holds, as --type has it",
+    [NOTICE_COMMA_AS_MARK] =
+        "took a comma that could mark thousands for a decimal mark, as --type has it",
 };
 
 /* Makes a place in the chunk in hand a place in the file. */
@@ -170,10 +173,6 @@ bool tally_srs(const struct tally *tally, struct pool *pool, struct srs *srs, st
 void tally_warn(const struct tally *tally) {
     const struct reader *reader = tally->reader;
     const struct chunk_report *total = &tally->total;
-    if (reader->guessed_encoding)
-        job_warn(reader->job,
-                 "%s: read as Windows-1252, as it is not UTF-8 (--encoding names another)",
-                 reader->input.name);
     if (reader->foreign_member.text[0])
         job_warn(reader->job, "%s: left out a member of the collection that is not a feature: %s",
                  reader->input.name, reader->foreign_member.text);

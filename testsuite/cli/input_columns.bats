@@ -60,3 +60,11 @@ refuses() {
     refuses 01/02/2024 DATE
     refuses 2024-02-29T12:00:00.0001Z DATETIME
 }
+
+@test "--type REAL warns of each row whose number it rounds, or whose comma is in doubt" {
+    write t.csv 'a;b;x;y' '007;1,5;1;2' '9007199254740993;1e-999;1;2' '1,000;1;1;2' \
+        '3.14159265358979323846;1;1;2' '1e-999;1,000;bad;2'
+    exits 0 spx load t.csv --type a=REAL,b=REAL --on-error skip -o out.db
+    says "t.csv:3: rounded a number that has more in it than a REAL holds, as --type has it; 2 rows"
+    says "t.csv:4: took a comma that could mark thousands for a decimal mark, as --type has it"$'\n'
+}

@@ -49,6 +49,27 @@ def test_a_stray_byte_in_utf_8_is_a_bad_row():
     assert "in:4: the byte 0xeb" in refusal(CITIES.encode() + b"\xeb,1,2\n")
 
 
+def test_a_nul_in_a_cell_is_kept_however_early_it_comes():
+    assert loaded(b"n,x,y\na\0b,1,2\nc\0\0\0,3,4\n").column("n") == ["a\0b", "c\0\0\0"]
+
+
+@pytest.mark.parametrize("start", [b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR\0\0\1\0", b"II*\0"])
+def test_an_image_is_not_taken_for_text(start):
+    assert "neither text nor a format" in refusal(start + bytes(100))
+
+
+def test_a_bad_row_names_the_option_to_skip_it_unless_it_has_a_better_one():
+    assert refusal("x,y\n1,2\nn/a,4\n").endswith("number (--on-error skip leaves it out)\n")
+    assert refusal("lon,lat\n1,120\n").endswith("swapped? (--x lat --y lon)\n")
+
+
+def test_a_failure_after_a_guess_at_the_encoding_tells_of_the_guess():
+    assert "read as Windows-1252" in refusal("経度,緯度\n1,2\n".encode("gbk"))
+    escaped = '{"properties":{"n":"表示"}}'.encode("cp932")
+    assert "read as Windows-1252" in refusal(escaped)
+    assert loaded(escaped, "--encoding", "cp932").rows == [("表示",)]
+
+
 TITLES = {
     "one": "Cities\n",
     "padded": "Cities,,\n,,\n",

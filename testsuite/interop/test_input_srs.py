@@ -1,5 +1,7 @@
 """Reference systems, with GDAL as the referee."""
 
+import select
+import socket
 import subprocess
 from pathlib import Path
 
@@ -81,6 +83,7 @@ def test_a_prj_that_cannot_be_read_is_refused():
     [
         ("x,y\n1,2\n", "--to-srs EPSG:3857", 2, "give it with --srs"),
         ("x,y\n1,2\n", "--srs EPSG:999999", 2, "no reference system EPSG:999999"),
+        ("SRID=999999;POINT (1 2)\n", "--to-srs EPSG:3857", 3, "in:1: PROJ knows no way"),
         ("lon,lat\n1,2\n", "--to-srs EPSG:5703", 2, "a system of heights"),
         ("lon,lat\n1,2\n", "--to-srs EPSG:4978", 3, "in:2: the geometry has no Z"),
         ("lon,lat\n-170,-52\n", "--to-srs EPSG:3035", 3, "in:2: a vertex has no place"),
@@ -88,3 +91,15 @@ def test_a_prj_that_cannot_be_read_is_refused():
 )
 def test_what_cannot_be_reprojected_is_refused(text, options, status, reason):
     assert reason in refusal(text, *options.split(), status=status)
+
+
+def test_proj_fetches_no_grid_though_the_environment_tells_it_to(monkeypatch):
+    """PROJ's best way from NAD27 needs a grid that Debian does not ship."""
+    with socket.create_server(("127.0.0.1", 0)) as server:
+        monkeypatch.setenv("PROJ_NETWORK", "ON")
+        monkeypatch.setenv("PROJ_NETWORK_ENDPOINT", f"http://127.0.0.1:{server.getsockname()[1]}")
+        monkeypatch.setenv("no_proxy", "*")
+        table = loaded("x,y\n-100,40\n", "--srs", "EPSG:4267", "--to-srs", "EPSG:4326")
+        callers, _, _ = select.select([server], [], [], 0)
+    assert not callers
+    assert shapely.from_wkb(table.wkbs[0]).distance(shapely.Point(-100, 40)) < 0.001
