@@ -2,6 +2,8 @@
 
 #include <stdlib.h>
 
+#include "formats/geopoly/front.h"
+
 static size_t end_of(const struct rings *rings, size_t count) {
     return count ? ((const size_t *)(const void *)rings->ends.data)[count - 1] : 0;
 }
@@ -61,7 +63,7 @@ struct corner {
 
 /* An edge that the sweep is on. The polygon lies above every other one. */
 struct rail {
-    struct segment edge;
+    struct strand strand;
     bool is_floor;
     /* Of a floor: the last vertex that was met between it and the next rail, which nothing can hide
      * from the next such vertex; and whether that is the end of a hole, and needs a diagonal. */
@@ -71,7 +73,8 @@ struct rail {
 
 struct cutter {
     LIST(struct corner) corners;
-    LIST(struct rail) rails; /* from the bottom up */
+    struct front front;
+    struct rail *unused; /* there is one for each corner */
     LIST(struct arrow) arrows;
     bool is_tangled, failed;
 };
@@ -97,33 +100,14 @@ static int compare_corners(const void *a, const void *b) {
     return point_order(((const struct corner *)a)->at, ((const struct corner *)b)->at);
 }
 
-static int side_of(const struct rail *rail, struct point point) {
-    return orient(rail->edge.left, rail->edge.right, point);
+static bool touches(const struct strand *strand, struct point point) {
+    return strand && orient(strand->edge.left, strand->edge.right, point) == 0;
 }
 
-static size_t rails_below(const struct cutter *cutter, struct point point) {
-    size_t low = 0, high = cutter->rails.count;
-    while (low < high) {
-        size_t middle = (low + high) / 2;
-        if (side_of(&cutter->rails.items[middle], point) > 0)
-            low = middle + 1;
-        else
-            high = middle;
-    }
-    return low;
-}
-
-/* Puts a rail that starts at the point in hand among the `*count` others that do, from `first`. */
-static void start_rail(struct cutter *cutter, size_t first, size_t *count, struct segment edge,
-                       bool is_floor) {
-    struct rail rail = {edge, is_floor, edge.left, false};
-    size_t at = first;
-    while (at < first + *count && side_of(&cutter->rails.items[at], edge.right) > 0) at++;
-    if ((cutter->failed |= !list_push(&cutter->rails, rail))) return;
-    struct rail *place = &cutter->rails.items[at];
-    memmove(place + 1, place, (cutter->rails.count - 1 - at) * sizeof rail);
-    *place = rail;
-    ++*count;
+static void start_rail(struct cutter *cutter, struct segment edge, bool is_floor) {
+    struct rail *rail = cutter->unused++;
+    *rail = (struct rail){.strand.edge = edge, .is_floor = is_floor, .helper = edge.left};
+    front_insert(&cutter->front, &rail->strand);
 }
 
 static void tie(struct cutter *cutter, struct rail *floor, struct point point) {
@@ -132,61 +116,70 @@ static void tie(struct cutter *cutter, struct rail *floor, struct point point) {
     floor->helper_waits = false;
 }
 
-/* Ends the rails that reach `point`. One that only passes through it goes on as a new one. Returns
- * how many ended, and counts in `*started` those that go on. */
-static size_t end_rails(struct cutter *cutter, size_t first, struct point point, size_t *started) {
-    size_t ended = 0;
-    for (; first + *started < cutter->rails.count &&
-           side_of(&cutter->rails.items[first + *started], point) == 0;
-         ended++) {
-        struct rail *rail = &cutter->rails.items[first + *started];
+/* Ends the rails that reach `point`, and says whether there were any. One that only passes through
+ * it goes on as a new one. */
+static bool end_rails(struct cutter *cutter, const struct strand *under, struct point point) {
+    struct strand *next = front_above(&cutter->front, under);
+    bool has_any = touches(next, point);
+    while (touches(next, point)) {
+        struct rail *rail = (struct rail *)next;
+        struct segment *edge = &next->edge;
+        next = next->above;
         if (rail->helper_waits) tie(cutter, rail, point);
-        add_arrow(cutter, rail->is_floor ? rail->edge.left : point,
-                  rail->is_floor ? point : rail->edge.left);
-        if (point_equals(rail->edge.right, point)) {
-            memmove(rail, rail + 1, (--cutter->rails.count - first - *started) * sizeof *rail);
-        } else {
-            rail->edge.left = rail->helper = point;
-            ++*started;
-        }
+        add_arrow(cutter, rail->is_floor ? edge->left : point, rail->is_floor ? point : edge->left);
+        if (point_equals(edge->right, point))
+            front_remove(&cutter->front, &rail->strand);
+        else
+            edge->left = rail->helper = point;
     }
-    return ended;
+    return has_any;
+}
+
+static bool is_floor(const struct strand *strand) {
+    return strand && ((const struct rail *)strand)->is_floor;
 }
 
 /* Neighbouring rails must be floor and ceiling in turn, and neither cross nor coincide. */
-static void check_rails(struct cutter *cutter, size_t first, size_t count) {
-    const struct rail *rails = cutter->rails.items;
-    for (size_t i = first; i <= first + count && i < cutter->rails.count; i++)
-        cutter->is_tangled |= rails[i].is_floor != (i % 2 == 0) ||
-                              (i && (segments_cross(rails[i - 1].edge, rails[i].edge) ||
-                                     segment_order(rails[i].edge, rails[i - 1].edge) <= 0));
+static bool are_in_order(const struct strand *lower, const struct strand *upper) {
+    if (!lower || !upper) return !is_floor(lower) && (!upper || is_floor(upper));
+    return is_floor(lower) != is_floor(upper) && !segments_cross(lower->edge, upper->edge) &&
+           segment_order(upper->edge, lower->edge) > 0;
+}
+
+static void check_rails(struct cutter *cutter, const struct strand *lower, struct point point) {
+    do {
+        const struct strand *upper = front_above(&cutter->front, lower);
+        cutter->is_tangled |= !are_in_order(lower, upper);
+        lower = upper;
+    } while (touches(lower, point));
 }
 
 /* Passes over the `count` corners that are at one point. */
 static void pass_point(struct cutter *cutter, const struct corner *corners, size_t count) {
     struct point point = corners->at;
-    size_t first = rails_below(cutter, point), started = 0,
-           ended = end_rails(cutter, first, point, &started);
-    bool opens_hole = false, closes_hole = false;
+    struct strand *under = front_under(&cutter->front, point);
+    bool has_ended = end_rails(cutter, under, point), opens_hole = false, closes_hole = false;
     for (const struct corner *corner = corners; corner < corners + count; corner++) {
         if (point_order(corner->after, point) > 0)
-            start_rail(cutter, first, &started, (struct segment){point, corner->after}, true);
+            start_rail(cutter, (struct segment){point, corner->after}, true);
         if (point_order(corner->before, point) > 0)
-            start_rail(cutter, first, &started, (struct segment){point, corner->before}, false);
+            start_rail(cutter, (struct segment){point, corner->before}, false);
         opens_hole |= corner->is_first_of_hole;
         closes_hole |= corner->is_last_of_hole;
     }
-    if (first % 2) {
-        struct rail *floor = &cutter->rails.items[first - 1];
-        if (floor->helper_waits || (opens_hole && !ended)) tie(cutter, floor, point);
+    if (is_floor(under)) {
+        struct rail *floor = (struct rail *)under;
+        if (floor->helper_waits || (opens_hole && !has_ended)) tie(cutter, floor, point);
         floor->helper = point;
-        floor->helper_waits = closes_hole && !started;
+        floor->helper_waits = closes_hole && !touches(under->above, point);
     }
-    check_rails(cutter, first, started);
+    check_rails(cutter, under, point);
 }
 
 static void sweep(struct cutter *cutter) {
     const struct corner *corners = cutter->corners.items;
+    struct rail *rails = cutter->unused = malloc(cutter->corners.count * sizeof *rails);
+    cutter->failed |= !rails;
     qsort(cutter->corners.items, cutter->corners.count, sizeof *corners, compare_corners);
     for (size_t i = 0, same; i < cutter->corners.count && !cutter->is_tangled && !cutter->failed;
          i += same) {
@@ -195,7 +188,8 @@ static void sweep(struct cutter *cutter) {
             same++;
         pass_point(cutter, &corners[i], same);
     }
-    cutter->is_tangled |= cutter->rails.count > 0;
+    cutter->is_tangled |= cutter->front.root != NULL;
+    free(rails);
 }
 
 /* By where they start, and then counter-clockwise from straight down. */
@@ -246,7 +240,6 @@ bool holes_split(const struct rings *polygon, struct rings *parts) {
     if (cutter.is_tangled) parts->points.size = points_size, parts->ends.size = ends_size;
     parts->points.failed |= cutter.failed;
     free(cutter.corners.items);
-    free(cutter.rails.items);
     free(cutter.arrows.items);
     return !cutter.is_tangled;
 }

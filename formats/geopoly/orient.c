@@ -2,7 +2,7 @@
 
 /* An exact sum, as doubles that share no bits, the smallest first (Shewchuk, 1997). */
 struct expansion {
-    double parts[12];
+    double parts[16];
     size_t count;
 };
 
@@ -24,12 +24,16 @@ static void add_product(struct expansion *sum, double a, double b) {
     add(sum, fma(a, b, -product));
 }
 
-int orient_exactly(struct point a, struct point b, struct point c) {
-    const struct point corners[] = {a, b, c, a};
+static void add_cross_product(struct expansion *sum, struct point a, struct point b) {
+    add_product(sum, a.x, b.y);
+    add_product(sum, -a.y, b.x);
+}
+
+int turn_exactly(struct point a, struct point b, struct point c, struct point d) {
     struct expansion sum = {.count = 0};
-    for (size_t i = 0; i < 3; i++) {
-        add_product(&sum, corners[i].x, corners[i + 1].y);
-        add_product(&sum, -corners[i].y, corners[i + 1].x);
-    }
+    add_cross_product(&sum, b, d);
+    add_cross_product(&sum, c, b);
+    add_cross_product(&sum, d, a);
+    add_cross_product(&sum, a, c);
     return !sum.count ? 0 : sum.parts[sum.count - 1] > 0 ? 1 : -1;
 }

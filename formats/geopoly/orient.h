@@ -3,18 +3,23 @@
 
 #include "formats/geometry/geometry.h"
 
-/* The slow half of orient(). */
-int orient_exactly(struct point a, struct point b, struct point c);
+/* The slow half of turn(). */
+int turn_exactly(struct point a, struct point b, struct point c, struct point d);
 
-/* 1 if `c` is to the left of the line from `a` to `b`, -1 if to the right, and 0 if on it. It is
- * exact for coordinates in the range of float32. */
-static inline int orient(struct point a, struct point b, struct point c) {
+/* 1 if the way from `c` to `d` points to the left of that from `a` to `b`, -1 if to the right, and
+ * 0 if they are parallel. It is exact for coordinates in the range of float32. */
+static inline int turn(struct point a, struct point b, struct point c, struct point d) {
     const double relative_error = 0x1p-51; /* above Shewchuk's bound for this expression */
-    double left = (b.x - a.x) * (c.y - a.y), right = (b.y - a.y) * (c.x - a.x);
+    double left = (b.x - a.x) * (d.y - c.y), right = (b.y - a.y) * (d.x - c.x);
     double margin = relative_error * (fabs(left) + fabs(right));
     if (left - right > margin) return 1;
     if (right - left > margin) return -1;
-    return margin == 0 || point_equals(b, c) ? 0 : orient_exactly(a, b, c);
+    return margin == 0 || (point_equals(a, c) && point_equals(b, d)) ? 0 : turn_exactly(a, b, c, d);
+}
+
+/* 1 if `c` is to the left of the line from `a` to `b`, -1 if to the right, and 0 if on it. */
+static inline int orient(struct point a, struct point b, struct point c) {
+    return turn(a, b, a, c);
 }
 
 /* By x, and then by y: the order in which a sweep from the left meets points. */

@@ -48,13 +48,20 @@ static bool take_ring(void *context, const struct wkb_part *part, size_t index, 
     return rings_check(&maker->polygon, error);
 }
 
+/* The members of a multi-point or a multi-line are one loss together. */
+static void count_other_type(struct part_maker *maker, const struct wkb_part *part) {
+    if (!part->parent || part->parent->type == GEOMETRY_COLLECTION || part->index == 0)
+        maker->has_counted_other = false;
+    if (!part->count || (part->type != GEOMETRY_POINT && part->type != GEOMETRY_LINE)) return;
+    maker->losses[PART_NOT_POLYGON] += !maker->has_counted_other;
+    maker->has_counted_other = true;
+}
+
 static void end_part(void *context, const struct wkb_part *part) {
     struct part_maker *maker = context;
     struct rings *polygon = &maker->polygon;
     size_t count = rings_count(polygon);
-    if (part->count && (part->type == GEOMETRY_POINT || part->type == GEOMETRY_LINE))
-        maker->losses[PART_NOT_POLYGON] +=
-            !part->parent || part->parent->type == GEOMETRY_COLLECTION || part->index == 0;
+    count_other_type(maker, part);
     if (!count) return;
 
     if (ring_in(&polygon->points).count + 2 * count > GEOPOLY_MAX_VERTICES) {
@@ -75,6 +82,7 @@ bool part_maker_run(struct part_maker *maker, struct span wkb, struct error *err
     static const struct wkb_visitor VISITOR = {NULL, take_ring, end_part};
     struct geometry_summary summary;
     rings_clear(&maker->parts);
+    rings_clear(&maker->polygon);
     if (wkb.data && !wkb_summarize(wkb, &summary, error)) return false;
     if (!wkb.data || box_is_empty(summary.box)) return ++maker->losses[PART_EMPTY];
 

@@ -25,6 +25,7 @@ struct part_maker {
 
     struct rings polygon;
     bool shell_is_lost;
+    bool has_counted_other; /* whether this multi-point or multi-line is among the losses */
     struct geometry_builder straightened;
 };
 

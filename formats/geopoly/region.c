@@ -5,11 +5,8 @@
 
 #include "formats/geometry/wkb.h"
 
-/* A gap between edges is in neither region, in one, or in both. */
-enum { IN_A = 1, IN_B = 2, IN_BOTH = 3 };
-
 void region_clear(struct region *region) {
-    region->edges.size = 0;
+    region->edges.size = region->edge_count = 0;
     box_clear(2, region->box);
 }
 
@@ -24,7 +21,6 @@ void region_add(struct region *region, struct ring ring) {
     size_t count = 0;
     for (size_t i = 0; edges && i < ring.count; i++) {
         struct point from = tamed(ring.points[i]), to = tamed(ring_next(ring, i));
-        box_add_point(region->box, from);
         if (from.x != to.x) edges[count++] = segment_between(from, to);
     }
     region->edges.size += count * sizeof *edges;
@@ -52,126 +48,71 @@ bool region_add_wkb(struct region *region, struct span wkb, struct buffer *room,
                     &(struct wkb_rings){region, room}, NULL, error);
 }
 
-static int compare_edges(const void *first, const void *second) {
+static int compare_starts(const void *first, const void *second) {
     const struct segment *a = first, *b = second;
     int order = point_order(a->left, b->left);
     return order ? order : point_order(a->right, b->right);
 }
 
-static void sort_edges(struct segment *edges, size_t count) {
+/* By slope, and then by height: 0 for two on one line. */
+static int compare_lines(const void *first, const void *second) {
+    const struct segment *a = first, *b = second;
+    int order = turn(b->left, b->right, a->left, a->right);
+    return order ? order : orient(b->left, b->right, a->left);
+}
+
+static int compare_points(const void *a, const void *b) {
+    return point_order(*(const struct point *)a, *(const struct point *)b);
+}
+
+static ALWAYS_INLINE void sort_edges(struct segment *edges, size_t count,
+                                     int (*compare)(const void *, const void *)) {
     enum { FEW = 32 };
-    if (count > FEW) qsort(edges, count, sizeof *edges, compare_edges);
+    if (count > FEW) qsort(edges, count, sizeof *edges, compare);
     for (size_t i = 1; count <= FEW && i < count; i++) {
         struct segment edge = edges[i];
         size_t at = i;
-        for (; at && compare_edges(&edges[at - 1], &edge) > 0; at--) edges[at] = edges[at - 1];
+        for (; at && compare(&edges[at - 1], &edge) > 0; at--) edges[at] = edges[at - 1];
         edges[at] = edge;
+    }
+}
+
+/* Along a line, every end of an edge turns the boundary on or off. So the ends, in order and taken
+ * in pairs, are what an odd number of the edges cover. Returns how many edges that leaves. */
+static size_t cancel_doubles(struct segment *edges, size_t count) {
+    size_t kept = 0;
+    sort_edges(edges, count, compare_lines);
+    for (size_t first = 0, end; first < count; first = end) {
+        for (end = first + 1; end < count && compare_lines(&edges[first], &edges[end]) == 0;) end++;
+        if (end - first > 1)
+            qsort(&edges[first], 2 * (end - first), sizeof(struct point), compare_points);
+        for (size_t i = first; i < end; i++)
+            if (edges[i].left.x != edges[i].right.x) edges[kept++] = edges[i];
+    }
+    return kept;
+}
+
+static void put_reaches(struct region *region) {
+    for (size_t end = REGION_RUN; end <= region->edge_count; end += REGION_RUN) {
+        double reach = -INFINITY;
+        for (size_t i = end - REGION_RUN; i < end; i++)
+            reach = MAX(reach, region_edges(region)[i].right.x);
+        buffer_put(&region->edges, &reach, sizeof reach);
     }
 }
 
 bool region_seal(struct region *region, struct error *error) {
     struct segment *edges = (void *)region->edges.data;
-    size_t count = region->edges.size / sizeof *edges, kept = 0;
-    sort_edges(edges, count);
+    size_t count = cancel_doubles(edges, region->edges.size / sizeof *edges);
+    sort_edges(edges, count, compare_starts);
+    box_clear(2, region->box);
     for (size_t i = 0; i < count; i++) {
-        if (kept && compare_edges(&edges[kept - 1], &edges[i]) == 0)
-            kept--;
-        else
-            edges[kept++] = edges[i];
+        box_add_point(region->box, edges[i].left);
+        box_add_point(region->box, edges[i].right);
     }
-    region->edges.size = kept * sizeof *edges;
+    region->edge_count = count;
+    region->edges.size = count * sizeof *edges;
+    put_reaches(region);
+    if (region->edges.failed) region_clear(region);
     return buffer_check(&region->edges, error);
-}
-
-/* An edge that spans the slice in hand. */
-struct active {
-    const struct segment *edge;
-    const struct segment *below; /* its neighbour when the two were last compared */
-    unsigned owner;              /* IN_A or IN_B */
-    bool has_gap_below;
-};
-
-struct sweep {
-    const struct segment *next[2], *end[2];
-    struct active *active; /* from the bottom up */
-    size_t count;
-    unsigned gaps; /* bit 1 << kind, for each kind of gap that has been seen */
-};
-
-static void activate(struct sweep *sweep, const struct segment *edge, unsigned owner) {
-    size_t low = 0, high = sweep->count;
-    while (low < high) {
-        size_t middle = (low + high) / 2;
-        if (segment_order(*edge, *sweep->active[middle].edge) < 0)
-            high = middle;
-        else
-            low = middle + 1;
-    }
-    memmove(&sweep->active[low + 1], &sweep->active[low],
-            (sweep->count++ - low) * sizeof *sweep->active);
-    sweep->active[low] = (struct active){.edge = edge, .owner = owner};
-}
-
-/* Makes the active edges those of the slice that starts at `x`, and returns where it ends. */
-static double enter_slice(struct sweep *sweep, double x) {
-    double end = INFINITY;
-    size_t kept = 0;
-    for (size_t i = 0; i < sweep->count; i++)
-        if (sweep->active[i].edge->right.x > x) sweep->active[kept++] = sweep->active[i];
-    sweep->count = kept;
-
-    for (unsigned side = 0; side < 2; side++) {
-        const struct segment **next = &sweep->next[side];
-        for (; *next < sweep->end[side] && (*next)->left.x <= x; ++*next)
-            if ((*next)->right.x > x) activate(sweep, *next, side ? IN_B : IN_A);
-        if (*next < sweep->end[side]) end = MIN(end, (*next)->left.x);
-    }
-    for (size_t i = 0; i < sweep->count; i++) end = MIN(end, sweep->active[i].edge->right.x);
-    return end;
-}
-
-/* Edges that cross are neighbours in some slice before they do (Shamos and Hoey, 1976), and around
- * the crossing lies a gap of every kind. */
-static void scan_slice(struct sweep *sweep) {
-    unsigned inside = 0;
-    for (size_t i = 1; i < sweep->count; i++) {
-        struct active *upper = &sweep->active[i], *lower = upper - 1;
-        inside ^= lower->owner;
-        if (upper->below != lower->edge) {
-            upper->below = lower->edge;
-            upper->has_gap_below = segment_order(*upper->edge, *lower->edge) != 0;
-            if (upper->owner != lower->owner && segments_cross(*upper->edge, *lower->edge))
-                sweep->gaps = ~0U;
-        }
-        sweep->gaps |= (unsigned)upper->has_gap_below << inside;
-    }
-}
-
-static enum relation relation_of_gaps(unsigned gaps) {
-    return relation_of(gaps >> IN_BOTH & 1, gaps >> IN_A & 1, gaps >> IN_B & 1);
-}
-
-enum relation region_relate(const struct region *a, const struct region *b, struct buffer *room) {
-    double start = MAX(a->box[MIN_X], b->box[MIN_X]), stop = MIN(a->box[MAX_X], b->box[MAX_X]);
-    if (!(start < stop && a->box[MIN_Y] < b->box[MAX_Y] && b->box[MIN_Y] < a->box[MAX_Y]) ||
-        !a->edges.size || !b->edges.size)
-        return RELATION_APART;
-
-    /* Only the slices that both span need a sweep: what reaches out of the other's box is its own.
-     */
-    struct sweep sweep = {
-        .next = {(const void *)a->edges.data, (const void *)b->edges.data},
-        .end = {(const void *)(a->edges.data + a->edges.size),
-                (const void *)(b->edges.data + b->edges.size)},
-        .active = buffer_resize(room, (a->edges.size + b->edges.size) / sizeof(struct segment) *
-                                          sizeof(struct active)),
-        .gaps = (unsigned)!box_encloses(2, b->box, a->box) << IN_A |
-                (unsigned)!box_encloses(2, a->box, b->box) << IN_B,
-    };
-    for (double x = start;
-         sweep.active && x < stop && relation_of_gaps(sweep.gaps) != RELATION_OVERLAPS;) {
-        x = enter_slice(&sweep, x);
-        scan_slice(&sweep);
-    }
-    return relation_of_gaps(sweep.gaps);
 }

@@ -2,8 +2,9 @@
  *
  * The x of every vertex cuts the plane into slices. Within a slice no edge begins or ends, so
  * unless two edges cross, the edges lie in one order, and each gap between neighbours is wholly
- * inside or outside each region. One sweep over the slices finds which kinds of gap there are. No
- * coordinate is ever computed: order and crossing are exact tests on the vertices themselves. */
+ * inside or outside each region. One sweep over the slices finds which kinds of gap there are.
+ * Order and crossing are exact tests on the vertices themselves. The only coordinate ever computed
+ * is where a region crosses itself. */
 #pragma once
 
 #include "formats/geometry/relation.h"
@@ -11,9 +12,23 @@
 
 /* What an odd number of some rings enclose. All zeros is ready for region_clear(). */
 struct region {
-    struct buffer edges; /* struct segment, by their left ends once sealed; none is vertical */
+    /* Of struct segment, none vertical. Once sealed they are in the order of their left ends, none
+     * lies along another, and region_reaches() follow them. It is all the memory a region has. */
+    struct buffer edges;
+    size_t edge_count; /* once sealed */
     double box[4];
 };
+
+enum { REGION_RUN = 64 };
+
+static inline const struct segment *region_edges(const struct region *region) {
+    return (const void *)region->edges.data;
+}
+
+/* For each whole run of edges the largest x, by which a sweep that starts further on skips it. */
+static inline const double *region_reaches(const struct region *region) {
+    return (const void *)(region_edges(region) + region->edge_count);
+}
 
 void region_clear(struct region *region);
 void region_add(struct region *region, struct ring ring);
@@ -22,8 +37,11 @@ void region_add(struct region *region, struct ring ring);
 bool region_add_wkb(struct region *region, struct span wkb, struct buffer *room,
                     struct error *error);
 
-/* After the last ring. An edge that is there twice, between two parts, is no boundary. */
+/* After the last ring. A stretch that is there twice, as between two parts or along a spike, is no
+ * boundary, and no longer counts for the box. That leaves it empty if the region has no area. */
 bool region_seal(struct region *region, struct error *error);
 
-/* `room` is for the sweep's own use, and has failed if memory ran out. */
+/* `room` is for the sweep's own use, and has failed if memory ran out. The time is n log n in
+ * the edges that span some x of both. A region whose edges cross each other is followed through
+ * as many crossings as it has edges, and a thousand more; past those the answer may be wrong. */
 enum relation region_relate(const struct region *a, const struct region *b, struct buffer *room);

@@ -18,8 +18,10 @@ static inline struct point ring_next(struct ring ring, size_t index) {
     return ring.points[index + 1 < ring.count ? index + 1 : 0];
 }
 
+/* Without `volatile`, the vectorizer of GCC 12.2 leaves the rounding out. */
 static inline struct point point_to_float(struct point point) {
-    return (struct point){(float)point.x, (float)point.y};
+    volatile float x = (float)point.x, y = (float)point.y;
+    return (struct point){x, y};
 }
 
 /* These replace the contents of `points`. They are false for what geopoly takes for no polygon,
