@@ -94,7 +94,7 @@ static int64_t least_enlarged(const struct rtree_node *node, const struct rtree_
 
 static double bulk_of(struct rtree_entries cells) {
     union rtree_bound cover[BOX_MAX_BOUNDS] = {0};
-    double box[BOX_MAX_BOUNDS];
+    double box[BOX_MAX_BOUNDS] = {0};
     rtree_box_cover(cells, cover);
     rtree_box_values(cells.space, cover, box);
     return bulk(cells.space.dimensions, box);

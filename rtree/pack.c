@@ -32,7 +32,7 @@ struct rtree_packer rtree_packer_of(struct rtree_shape shape, size_t dimensions,
 static ALWAYS_INLINE size_t longest_axis(const double *weights, struct rtree_entries entries) {
     struct rtree_space space = entries.space;
     float lowest[BOX_MAX_BOUNDS], highest[BOX_MAX_BOUNDS];
-    for (size_t k = 0; k < 2 * space.dimensions; k++) lowest[k] = FLT_MAX, highest[k] = -FLT_MAX;
+    for (size_t k = 0; k < BOX_MAX_BOUNDS; k++) lowest[k] = FLT_MAX, highest[k] = -FLT_MAX;
     for (size_t i = 0; i < entries.count; i++) {
         const union rtree_bound *box = rtree_entry_at(entries, i)->box;
 #pragma omp simd

@@ -35,7 +35,7 @@ struct search {
 static ALWAYS_INLINE uint64_t cells_meeting(struct rtree_entries cells, const double *window) {
     uint64_t met = 0;
     for (size_t i = 0; i < cells.count; i++) {
-        double box[BOX_MAX_BOUNDS];
+        double box[BOX_MAX_BOUNDS] = {0};
         rtree_box_values(cells.space, rtree_entry_at(cells, i)->box, box);
         met |= (uint64_t)box_meets(cells.space.dimensions, box, window) << i;
     }

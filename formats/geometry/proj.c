@@ -27,7 +27,7 @@ enum { EQUIVALENT_CONFIDENCE = 70 };
 
 static struct {
     bool is_loaded;
-#define DECLARE(name) __typeof__(proj_##name) *name;
+#define DECLARE(name) __typeof__(proj_##name) *(name);
     FUNCTIONS(DECLARE)
 } proj;
 

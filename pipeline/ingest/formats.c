@@ -139,7 +139,8 @@ static bool has_cell_after_parentheses(struct span line) {
         depth += line.data[i] == '(';
         if (line.data[i] != ')' || !depth || --depth) continue;
         struct span rest = text_trim(span_after(line, i + 1));
-        return rest.size && (line.data[i + 1] == '\t' || memchr(",;|", rest.data[0], 3));
+        return rest.size &&
+               (line.data[i + 1] == '\t' || (rest.data[0] && strchr(",;|", rest.data[0])));
     }
     return false;
 }

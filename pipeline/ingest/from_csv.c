@@ -235,7 +235,7 @@ static inline bool read_location(const struct csv_file *file, const struct csv_s
 static bool end_box(const struct csv_file *file, struct rows *rows, const struct span *cells,
                     const double *box, size_t count) {
     const struct location *location = &file->dialect.location;
-    for (size_t i = 0; i < count; i += 2)
+    for (size_t i = 0; i + 1 < count; i += 2)
         if (box[i] > box[i + 1])
             return fail_data(&rows->problem,
                              "the minimum %s in '%s' is above the maximum %s in '%s'",

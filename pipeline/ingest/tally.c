@@ -82,7 +82,7 @@ static bool add_rejects(struct tally *tally, struct span rejects, struct error *
                        reason, text);
     }
     return buffer_check(lines, error) &&
-           (!lines->size ||
+           (!tally->rejects || !lines->size ||
             file_write(tally->rejects->fd, buffer_span(lines), tally->rejects->target.name, error));
 }
 

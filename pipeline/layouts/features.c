@@ -12,8 +12,7 @@ static void add_column(struct feature_table *table, struct attribute attribute,
         column->declared_type = span_of(attribute.type);
     else
         *type = TYPE_TEXT;
-    for (size_t i = 0; table->form == FORM_BOX && table->column_count && i < 2 * table->dimensions;
-         i++)
+    for (size_t i = 0; table->form == FORM_BOX && bounds && i < 2 * table->dimensions; i++)
         if (text_matches(column->name, bounds[i])) column->bounds |= (uint16_t)(1U << i);
     table->column_count++;
 }

@@ -100,7 +100,7 @@ static void allow_for_arcs(double box[4]) {
 static void check_entry(const struct layer *layer, const struct place *place,
                         const struct sorted *entry, struct findings *findings) {
     struct rtree_space space = layer->index.space;
-    double box[BOX_MAX_BOUNDS];
+    double box[BOX_MAX_BOUNDS] = {0};
     if (place->kind == PLACE_NONE && entry)
         report_stray(findings, entry, "its geometry is null or empty");
     if (place->kind != PLACE_BOX) return;

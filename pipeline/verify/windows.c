@@ -34,7 +34,7 @@ void windows_scan(struct windows *windows, struct rtree_entries cells, const dou
             continue;
         for (size_t i = 0; i < cells.count; i++) {
             const struct rtree_entry *cell = rtree_entry_at(cells, i);
-            double box[BOX_MAX_BOUNDS];
+            double box[BOX_MAX_BOUNDS] = {0};
             rtree_box_values(cells.space, cell->box, box);
             if (!box_meets(dimensions, window->box, box)) continue;
             window->count++;
