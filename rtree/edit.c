@@ -61,11 +61,10 @@ static struct rtree_entry *find_cell(const struct rtree_node *node, int64_t key)
     return NULL;
 }
 
-static union rtree_cell cell_for(const struct rtree_node *node) {
-    union rtree_cell cell = {.room = {0}};
-    cell.entry.key = node->number;
-    rtree_box_cover(node->cells, cell.entry.box);
-    return cell;
+static void make_cell_for(const struct rtree_node *node, union rtree_cell *cell) {
+    memset(cell, 0, sizeof *cell);
+    cell->entry.key = node->number;
+    rtree_box_cover(node->cells, cell->entry.box);
 }
 
 /* A little of its perimeter is added, so that flat boxes can be told apart too. */
@@ -123,7 +122,7 @@ static bool move_out(const struct edit *edit, struct rtree_node *node, size_t fi
     fresh->cells = rtree_slice(node->cells, first, node->cells.count);
     node->cells.count = first;
     if (!save(edit, fresh) || !link_cells(edit, fresh->cells, height, fresh->number)) return false;
-    *cell = cell_for(fresh);
+    make_cell_for(fresh, cell);
     return true;
 }
 
@@ -160,9 +159,9 @@ static bool settle(const struct edit *edit, size_t height) {
             return false;
 
         struct rtree_entry *stored = find_cell(node + 1, node->number);
-        own = cell_for(node);
+        make_cell_for(node, &own);
         if (!stored) return fail_damaged_node(edit->error, node->number);
-        if (!overflows && memcmp(stored, &own, rtree_entry_size(edit->space)) == 0) return true;
+        if (!overflows && memcmp(stored, own.room, rtree_entry_size(edit->space)) == 0) return true;
         memcpy(stored, &own, rtree_entry_size(edit->space));
     }
     struct rtree_node *root = &edit->path[edit->depth];

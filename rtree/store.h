@@ -52,6 +52,22 @@ typedef bool rtree_visitor(void *context, const struct rtree_entry *cell, struct
 bool rtree_search(const struct rtree_store *store, const double *window, size_t height,
                   rtree_visitor *visit, void *context, struct error *error);
 
+/* The same search, a node at a time. The tree must not change before it ends. */
+struct rtree_walk {
+    const struct rtree_store *store;
+    const double *window;
+    size_t height;
+    uint64_t reads, most_reads;
+    size_t pending; /* how many nodes are waiting; 0 at the end */
+    int64_t numbers[RTREE_MAX_DEPTH * RTREE_MAX_CELLS];
+    uint8_t heights[RTREE_MAX_DEPTH * RTREE_MAX_CELLS];
+};
+
+void rtree_walk_start(struct rtree_walk *walk, const struct rtree_store *store,
+                      const double *window, size_t height);
+bool rtree_walk_step(struct rtree_walk *walk, rtree_visitor *visit, void *context,
+                     struct error *error);
+
 /* These keep a tree as SQLite's own module does, so that either can go on editing it. */
 bool rtree_insert(const struct rtree_store *store, const struct rtree_entry *entry,
                   struct error *error);
