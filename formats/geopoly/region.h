@@ -13,7 +13,7 @@
 /* What an odd number of some rings enclose. All zeros is ready for region_clear(). */
 struct region {
     /* Of struct segment, none vertical. Once sealed they are in the order of their left ends, none
-     * lies along another, and region_reaches() follow them. It is all the memory a region has. */
+     * lies along another, and after them is the largest x of each whole REGION_RUN of them. */
     struct buffer edges;
     size_t edge_count; /* once sealed */
     double box[4];
@@ -25,9 +25,17 @@ static inline const struct segment *region_edges(const struct region *region) {
     return (const void *)region->edges.data;
 }
 
-/* For each whole run of edges the largest x, by which a sweep that starts further on skips it. */
-static inline const double *region_reaches(const struct region *region) {
-    return (const void *)(region_edges(region) + region->edge_count);
+/* Moves `*next` past the edges that end by `x`, and returns the one it is then at; or NULL. */
+static inline const struct segment *region_skip(const struct region *region, size_t *next,
+                                                double x) {
+    const double *reaches = (const void *)(region_edges(region) + region->edge_count);
+    while (*next < region->edge_count) {
+        if (region_edges(region)[*next].right.x > x) return &region_edges(region)[*next];
+        bool skips_run = *next % REGION_RUN == 0 && *next + REGION_RUN <= region->edge_count &&
+                         reaches[*next / REGION_RUN] <= x;
+        *next += skips_run ? REGION_RUN : 1;
+    }
+    return NULL;
 }
 
 void region_clear(struct region *region);
@@ -45,3 +53,8 @@ bool region_seal(struct region *region, struct error *error);
  * the edges that span some x of both. A region whose edges cross each other is followed through
  * as many crossings as it has edges, and a thousand more; past those the answer may be wrong. */
 enum relation region_relate(const struct region *a, const struct region *b, struct buffer *room);
+
+/* The fast path for a ring, with its box, that is clear of a sealed region's boundary: it needs no
+ * region of its own. False if it cannot tell. */
+bool region_relate_quickly(struct ring ring, const double box[4], const struct region *region,
+                           enum relation *relation);

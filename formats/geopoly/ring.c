@@ -11,12 +11,13 @@ bool ring_from_blob(struct span blob, struct buffer *points) {
     return out != NULL;
 }
 
-/* Geopoly takes .5, but not +1, 01 or "1.". */
+/* Geopoly takes .5, but not -.5, +1, 01 or "1.". */
 static bool take_ordinate(struct json *json, double *ordinate) {
     struct decimal decimal;
     if (!json_take_number(json, &decimal)) return false;
     *ordinate = decimal_to_double(&decimal);
-    return decimal.sign != '+' && !(decimal.whole.size > 1 && decimal.whole.data[0] == '0') &&
+    return decimal.sign != '+' && !(decimal.sign && !decimal.whole.size) &&
+           !(decimal.whole.size > 1 && decimal.whole.data[0] == '0') &&
            !(decimal.mark && !decimal.fraction.size);
 }
 

@@ -101,17 +101,10 @@ static void refresh(struct sweep *sweep, struct active *active) {
     active->strand.is_stale = false;
 }
 
-/* Passes over the edges that end before the sweep starts. Returns where the next one begins. */
 static double next_start(struct sweep *sweep, size_t side) {
-    const struct region *region = sweep->regions[side];
-    for (size_t *next = &sweep->next[side]; *next < region->edge_count;) {
-        const struct segment *edge = &region_edges(region)[*next];
-        if (edge->right.x > sweep->start) return edge->left.x;
-        bool skips_run = *next % REGION_RUN == 0 && *next + REGION_RUN <= region->edge_count &&
-                         region_reaches(region)[*next / REGION_RUN] <= sweep->start;
-        *next += skips_run ? REGION_RUN : 1;
-    }
-    return INFINITY;
+    const struct segment *edge =
+        region_skip(sweep->regions[side], &sweep->next[side], sweep->start);
+    return edge ? edge->left.x : INFINITY;
 }
 
 static void start_edge(struct sweep *sweep, size_t side) {

@@ -208,6 +208,25 @@ TEST(huge_rings_whose_edges_are_all_under_the_sweep_are_related) {
     assert_int_equal(relate(), RELATION_WITHIN);
 }
 
+TEST(the_fast_path_agrees_with_the_sweep) {
+    size_t answers[RELATION_COUNT] = {0};
+    for (size_t round = 0; round < 60000; round++) {
+        struct ring ring = random_grid_ring(3 + round % 4, 2), other = random_grid_ring(6, 4);
+        struct point offset = {(double)random_below(12), (double)random_below(12)};
+        enum relation relation;
+        double box[4];
+        for (struct point *at = ring.points; at < ring.points + ring.count; at++)
+            *at = (struct point){(at->x + offset.x) / 4, (at->y + offset.y) / 4};
+        ring_box(ring, box);
+        set_rings(&a, &ring, 1);
+        set_rings(&b, &other, 1);
+        if (!region_relate_quickly(ring, box, &b, &relation)) continue;
+        assert_int_equal(relation, relate());
+        answers[relation]++;
+    }
+    assert_true(answers[RELATION_WITHIN] > 1000 && answers[RELATION_APART] > 1000);
+}
+
 TEST(coordinates_that_are_not_finite_are_taken_as_the_largest_float) {
     struct point quadrant[] = {{0, 0}, {INFINITY, 0}, {NAN, INFINITY}, {0, NAN}};
     struct ring ring = random_star((struct point){1e30, 1e30}, 1e29, 1, 5);
@@ -235,5 +254,6 @@ TEST_MAIN(RUN(turns_are_exact_where_doubles_are_not), RUN(a_vertex_on_a_sloping_
           RUN(there_is_no_boundary_where_parts_meet),
           RUN(a_ring_that_crosses_itself_holds_what_it_goes_round_an_odd_number_of_times),
           RUN(huge_rings_whose_edges_are_all_under_the_sweep_are_related),
+          RUN(the_fast_path_agrees_with_the_sweep),
           RUN(coordinates_that_are_not_finite_are_taken_as_the_largest_float),
           RUN(points_lie_to_a_ring_as_in_geos))
