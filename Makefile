@@ -1,4 +1,4 @@
-# make                  builds build/spx
+# make                  builds build/spx, and the SQLite extension build/libspx.so
 # make setup            installs what is missing, on Debian or Ubuntu; other targets may follow it
 # make demo             runs the pipeline on a sample
 # make check            runs check-layers, check-unit, check-cli and check-interop
@@ -29,11 +29,16 @@ HEADERS = sqlite3.h:libsqlite3-dev csv.h:libcsv-dev zstd.h:libzstd-dev zlib.h:zl
 LIBRARY_SOURCES := $(wildcard formats/*/*.c rtree/*.c pipeline/*/*.c)
 COMMAND_SOURCES := $(wildcard cmd/spx/*.c)
 SOURCES = $(COMMAND_SOURCES) $(LIBRARY_SOURCES)
+EXTENSION_SOURCES := $(wildcard cmd/sqlext/*.c)
+# The extension takes what it needs of these. Those that call SQLite directly are not among them.
+EXTENSION_LIBRARY_SOURCES := $(wildcard formats/core/*.c formats/geo*/*.c rtree/*.c)
 
 # Each set of flags has its own folder, so objects never mix and going back costs nothing.
 FLAG_SET := $(CC) $(LANGUAGE) $(WARNINGS) $(CPPFLAGS) $(CFLAGS) $(LDFLAGS)
 OBJECTS := $(BUILD)/objects/$(firstword $(shell echo '$(subst ',,$(FLAG_SET))' | cksum))
 objects = $(patsubst %.c,$(OBJECTS)/%.o,$(1))
+# The extension has objects of its own, so that spx does not pay for position independence.
+shared_objects = $(call objects,$(addprefix shared/,$(1)))
 
 # Whatever needs a package has this as an order-only prerequisite, so that it waits even under -j.
 SETUP = $(filter setup,$(MAKECMDGOALS))
@@ -46,14 +51,32 @@ LINK = $(CC) $(ALL_CFLAGS) $(LDFLAGS) -o $@ $^
 .PHONY: all demo clean always
 .DELETE_ON_ERROR:
 
-all: $(BUILD)/spx
+PRODUCTS = $(BUILD)/spx $(BUILD)/libspx.so
+
+all: $(PRODUCTS)
 
 # The last flags used decide which binary this is, so its age says nothing.
-$(BUILD)/spx: $(OBJECTS)/spx always
-	@cmp -s $< $@ || cp -f $< $@
+# It is replaced, not overwritten, since a running program may have it mapped.
+$(PRODUCTS): $(BUILD)/%: $(OBJECTS)/% always
+	@cmp -s $< $@ || { rm -f $@ && cp $< $@; }
 
 $(OBJECTS)/spx: $(call objects,$(SOURCES))
 	$(LINK) $(LIBRARIES)
+
+# A host may have a SQLite of its own, so libsqlite3 is not linked.
+$(OBJECTS)/libspx.so: $(call shared_objects,$(EXTENSION_SOURCES)) $(OBJECTS)/shared.a
+	$(LINK) -shared -Wl,--gc-sections,--as-needed -lm
+
+$(OBJECTS)/shared.a: $(call shared_objects,$(EXTENSION_LIBRARY_SOURCES))
+
+# Members are appended, not replaced, as two folders may have files of one name.
+$(OBJECTS)/%.a:
+	@rm -f $@
+	$(AR) qcs $@ $^
+
+$(OBJECTS)/shared/%.o: %.c $(OBJECTS)/openmp-flags
+	@mkdir -p $(@D)
+	$(CC) $(ALL_CFLAGS) -fPIC -fvisibility=hidden -ffunction-sections -MMD -MP -c -o $@ $<
 
 $(OBJECTS)/%.o: %.c $(OBJECTS)/openmp-flags
 	@mkdir -p $(@D)
@@ -71,4 +94,4 @@ clean:
 	rm -rf $(BUILD)
 
 include .make/setup.mk .make/check.mk .make/fuzz.mk .make/lint.mk
--include $(wildcard $(OBJECTS)/*/*.d $(OBJECTS)/*/*/*.d)
+-include $(wildcard $(OBJECTS)/*/*.d $(OBJECTS)/*/*/*.d $(OBJECTS)/shared/*/*/*.d)

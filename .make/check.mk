@@ -20,17 +20,17 @@ check-unit: $(UNIT_TESTS)
 	@status=0; for test in $^; do SPX_SHARED=$(abspath ../shared) $$test || status=1; done; \
 	    exit $$status
 
-check-cli: $(BUILD)/spx
+check-cli: $(PRODUCTS)
 	$(WITH_SPX) bats testsuite/cli
 
-check-interop: $(BUILD)/spx has-venv
+check-interop: $(PRODUCTS) has-venv
 	$(WITH_SPX) $(VENV)/bin/python -m pytest testsuite/interop
 
 check-sanitized: | $(SETUP)
 	$(SANITIZER_OPTIONS) $(MAKE) check-unit check-cli BUILD=$(BUILD)/sanitized VENV=$(VENV) \
 	    CFLAGS='$(SANITIZED_CFLAGS)'
 
-bench: $(BUILD)/spx $(OBJECTS)/generate has-venv
+bench: $(PRODUCTS) $(OBJECTS)/generate has-venv
 	$(WITH_SPX) GENERATE=$(abspath $(OBJECTS)/generate) CC='$(CC)' CFLAGS='$(CFLAGS)' \
 	    $(VENV)/bin/python testsuite/bench/run.py $(BENCH)
 
@@ -42,11 +42,6 @@ $(UNIT_TESTS): %: %.o $(OBJECTS)/support.a $(OBJECTS)/library.a
 
 $(OBJECTS)/support.a: $(call objects,$(SUPPORT_SOURCES))
 $(OBJECTS)/library.a: $(call objects,$(LIBRARY_SOURCES))
-
-# Members are appended, not replaced, as two folders may have files of one name.
-$(OBJECTS)/%.a:
-	@rm -f $@
-	$(AR) qcs $@ $^
 
 $(UNIT_TESTS:=.o) $(call objects,$(SUPPORT_SOURCES)): | has-cmocka
 

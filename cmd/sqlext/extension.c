@@ -1,16 +1,33 @@
 #include "cmd/sqlext/extension.h"
 
+#include <stdlib.h>
+
 SQLITE_EXTENSION_INIT1
 
-int register_functions(sqlite3 *db, const struct function *functions, size_t count, void *data) {
-    int result = SQLITE_OK;
-    for (const struct function *function = functions;
-         result == SQLITE_OK && function < functions + count; function++)
-        result = sqlite3_create_function(db, function->name, function->argument_count,
-                                         SQLITE_UTF8 | SQLITE_DETERMINISTIC | SQLITE_INNOCUOUS,
-                                         data, function->finish ? NULL : function->run,
-                                         function->finish ? function->run : NULL, function->finish);
-    return result;
+/* A family is left out if the host can already prepare its `probe`. */
+static const struct family {
+    const char *probe;
+    int (*steps[3])(sqlite3 *db);
+} FAMILIES[] = {
+    {"SELECT geopoly_blob(NULL)",
+     {register_geopoly_functions, register_geopoly_relations, register_geopoly_table}},
+};
+
+static int register_function(sqlite3 *db, const struct function *function) {
+    void *state = function->state_size ? calloc(1, function->state_size) : NULL;
+    if (function->state_size && !state) return SQLITE_NOMEM;
+    return sqlite3_create_function_v2(db, function->name, function->argument_count,
+                                      SQLITE_UTF8 | SQLITE_DETERMINISTIC | SQLITE_INNOCUOUS, state,
+                                      function->finish ? NULL : function->run,
+                                      function->finish ? function->run : NULL, function->finish,
+                                      function->free_state);
+}
+
+int register_functions(sqlite3 *db, const struct function *functions, size_t count) {
+    int code = SQLITE_OK;
+    for (size_t i = 0; code == SQLITE_OK && i < count; i++)
+        code = register_function(db, &functions[i]);
+    return code;
 }
 
 struct span bytes_of(sqlite3_value *value) {
@@ -30,11 +47,32 @@ void result_buffer(sqlite3_context *context, struct buffer *buffer, int type) {
     buffer_release(buffer);
 }
 
-static bool has_geopoly(sqlite3 *db) {
+static bool can_prepare(const sqlite3_api_routines *api, sqlite3 *db, const char *sql) {
     sqlite3_stmt *probe = NULL;
-    int result = sqlite3_prepare_v2(db, "SELECT geopoly_blob(NULL)", -1, &probe, NULL);
-    sqlite3_finalize(probe);
-    return result == SQLITE_OK;
+    int code = api->prepare_v2(db, sql, -1, &probe, NULL);
+    api->finalize(probe);
+    return code == SQLITE_OK;
+}
+
+/* Makes sqlite3_*() reach this host, or says why not. A process may hold two SQLites, as Python
+ * does with sqlite3 and apsw, and a call to the wrong one would corrupt memory. */
+static const char *adopt_host(const sqlite3_api_routines *api) {
+    const int first_with_innocuous_functions = 3031000;
+    const sqlite3_api_routines *adopted = NULL;
+    if (api->libversion_number() < first_with_innocuous_functions)
+        return "libspx needs SQLite 3.31 or later";
+    if (__atomic_compare_exchange_n(&sqlite3_api, &adopted, api, false, __ATOMIC_SEQ_CST,
+                                    __ATOMIC_SEQ_CST) ||
+        adopted == api)
+        return NULL;
+    return "libspx already serves another SQLite in this process; load a copy of the file";
+}
+
+static int register_family(sqlite3 *db, const struct family *family) {
+    int code = SQLITE_OK;
+    for (size_t i = 0; code == SQLITE_OK && i < COUNT_OF(family->steps) && family->steps[i]; i++)
+        code = family->steps[i](db);
+    return code;
 }
 
 /* SQLite derives this name from the file's. */
@@ -42,13 +80,12 @@ __attribute__((visibility("default"))) int sqlite3_spx_init(sqlite3 *db, char **
                                                             const sqlite3_api_routines *api);
 
 int sqlite3_spx_init(sqlite3 *db, char **message, const sqlite3_api_routines *api) {
-    const int first_with_innocuous_functions = 3031000;
-    SQLITE_EXTENSION_INIT2(api)
-    if (sqlite3_libversion_number() < first_with_innocuous_functions) {
-        *message = sqlite3_mprintf("libspx needs SQLite 3.31 or later");
-        return SQLITE_ERROR;
+    int code = SQLITE_OK;
+    for (size_t i = 0; code == SQLITE_OK && i < COUNT_OF(FAMILIES); i++) {
+        if (can_prepare(api, db, FAMILIES[i].probe)) continue;
+        const char *refusal = adopt_host(api);
+        if (refusal) *message = api->mprintf("%s", refusal);
+        code = refusal ? SQLITE_ERROR : register_family(db, &FAMILIES[i]);
     }
-    if (has_geopoly(db)) return SQLITE_OK;
-    int result = register_geopoly_functions(db);
-    return result == SQLITE_OK ? register_geopoly_table(db) : result;
+    return code;
 }

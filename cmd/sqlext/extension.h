@@ -4,7 +4,7 @@
 
 #include <sqlite3ext.h>
 
-#include "formats/geopoly/region.h"
+#include "formats/core/buffer.h"
 
 SQLITE_EXTENSION_INIT3
 
@@ -16,13 +16,18 @@ struct function {
     int argument_count; /* -1 for any */
     sql_function *run;
     void (*finish)(sqlite3_context *context);
+    /* Memory that it keeps from call to call, for each connection, as its sqlite3_user_data(). It
+     * starts as zeros from calloc(). */
+    size_t state_size;
+    void (*free_state)(void *state);
 };
 
-/* All are deterministic and innocuous. Each gets `data` from sqlite3_user_data(). */
-int register_functions(sqlite3 *db, const struct function *functions, size_t count, void *data);
+/* All are deterministic and innocuous. */
+int register_functions(sqlite3 *db, const struct function *functions, size_t count);
 
-/* The families. */
+/* What the families register. FAMILIES in extension.c lists these. */
 int register_geopoly_functions(sqlite3 *db);
+int register_geopoly_relations(sqlite3 *db);
 int register_geopoly_table(sqlite3 *db);
 
 /* The bytes of a text or a blob. */
@@ -30,9 +35,3 @@ struct span bytes_of(sqlite3_value *value);
 
 /* Gives a buffer's contents as the result, and releases it. */
 void result_buffer(sqlite3_context *context, struct buffer *buffer, int type);
-
-/* Reads a polygon as geopoly does, from a blob or from JSON. */
-bool ring_of_value(sqlite3_value *value, struct buffer *points);
-
-/* For the virtual table, which answers these two from its index. */
-sql_function geopoly_overlap, geopoly_within;

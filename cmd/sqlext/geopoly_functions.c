@@ -1,7 +1,5 @@
-/* The functions of geopoly. Each gives NULL for an argument that is not a polygon. */
-#include <stdlib.h>
-
-#include "cmd/sqlext/extension.h"
+/* Geopoly's functions of one polygon. Each gives NULL for an argument that is none. */
+#include "cmd/sqlext/geopoly.h"
 
 bool ring_of_value(sqlite3_value *value, struct buffer *points) {
     int type = sqlite3_value_type(value);
@@ -105,8 +103,7 @@ RING_FUNCTION(geopoly_xform) {
     result_ring(context, ring);
 }
 
-/* The vertices were rounded to float32, so a point given as one of them was is on the boundary too.
- */
+/* The vertices were rounded to float32, so a point that rounds onto the boundary is on it. */
 RING_FUNCTION(geopoly_contains_point) {
     struct point point = {sqlite3_value_double(arguments[1]), sqlite3_value_double(arguments[2])};
     bool is_on_boundary = ring_locate(ring, point_to_float(point)) == RING_BOUNDARY;
@@ -121,7 +118,10 @@ struct group {
 RING_FUNCTION(group_bbox_step) {
     struct group *group = sqlite3_aggregate_context(context, sizeof *group);
     double box[4];
-    if (!group) return;
+    if (!group) {
+        sqlite3_result_error_nomem(context);
+        return;
+    }
     if (!group->has_box) box_clear(2, group->box);
     group->has_box = true;
     ring_box(ring, box);
@@ -157,88 +157,25 @@ static void geopoly_regular(sqlite3_context *context, int count, sqlite3_value *
     result_ring(context, (struct ring){points, (size_t)sides});
 }
 
-/* An argument that is ready for the kernel. A statement keeps it for as long as its bytes stay the
- * same, and the memory of one that changes with each row. */
-struct operand {
-    struct buffer source, points;
-    struct region region;
-    bool is_polygon;
-};
-
-struct comparison {
-    struct operand operands[2];
-    struct buffer room;
-};
-
-static void free_comparison(void *memory) {
-    struct comparison *comparison = memory;
-    for (size_t i = 0; i < 2; i++) {
-        buffer_release(&comparison->operands[i].source);
-        buffer_release(&comparison->operands[i].points);
-        buffer_release(&comparison->operands[i].region.edges);
-    }
-    buffer_release(&comparison->room);
-    free(comparison);
-}
-
-/* False if memory ran out. */
-static bool set_operand(struct operand *operand, sqlite3_value *value) {
-    struct error ignored;
-    char type = (char)sqlite3_value_type(value);
-    struct span bytes = bytes_of(value), kept = buffer_span(&operand->source);
-    if (kept.size && kept.data[0] == type && span_equals(span_after(kept, 1), bytes)) return true;
-    operand->source.size = 0;
-    buffer_put_char(&operand->source, type);
-    buffer_put_span(&operand->source, bytes);
-
-    region_clear(&operand->region);
-    if ((operand->is_polygon = ring_of_value(value, &operand->points)))
-        region_add(&operand->region, ring_in(&operand->points));
-    return region_seal(&operand->region, &ignored) && !operand->points.failed &&
-           !operand->source.failed;
-}
-
-static void compare(sqlite3_context *context, sqlite3_value **arguments,
-                    const int codes[RELATION_COUNT]) {
-    struct comparison *kept = sqlite3_get_auxdata(context, 1),
-                      *comparison = kept ? kept : calloc(1, sizeof *comparison);
-    bool ok = comparison && set_operand(&comparison->operands[0], arguments[0]) &&
-              set_operand(&comparison->operands[1], arguments[1]);
-    if (ok && comparison->operands[0].is_polygon && comparison->operands[1].is_polygon)
-        sqlite3_result_int(
-            context, codes[region_relate(&comparison->operands[0].region,
-                                         &comparison->operands[1].region, &comparison->room)]);
-    if (!ok || comparison->room.failed) sqlite3_result_error_nomem(context);
-    if (comparison && !kept) sqlite3_set_auxdata(context, 1, comparison, free_comparison);
-}
-
-void geopoly_overlap(sqlite3_context *context, int count, sqlite3_value **arguments) {
-    (void)count;
-    compare(context, arguments,
-            (const int[]){RELATION_APART, RELATION_OVERLAPS, RELATION_WITHIN, RELATION_CONTAINS,
-                          RELATION_EQUALS});
-}
-
-void geopoly_within(sqlite3_context *context, int count, sqlite3_value **arguments) {
-    (void)count;
-    compare(context, arguments,
-            (const int[RELATION_COUNT]){[RELATION_WITHIN] = 1, [RELATION_EQUALS] = 2});
+/* Geopoly's does something only in a debugging build. */
+static void geopoly_debug(sqlite3_context *context, int count, sqlite3_value **arguments) {
+    (void)count, (void)arguments;
+    sqlite3_result_null(context);
 }
 
 int register_geopoly_functions(sqlite3 *db) {
     static const struct function FUNCTIONS[] = {
-        {"geopoly_overlap", 2, geopoly_overlap, NULL},
-        {"geopoly_within", 2, geopoly_within, NULL},
-        {"geopoly_area", 1, geopoly_area, NULL},
-        {"geopoly_blob", 1, geopoly_blob, NULL},
-        {"geopoly_json", 1, geopoly_json, NULL},
-        {"geopoly_svg", -1, geopoly_svg, NULL},
-        {"geopoly_bbox", 1, geopoly_bbox, NULL},
-        {"geopoly_group_bbox", 1, group_bbox_step, group_bbox_finish},
-        {"geopoly_contains_point", 3, geopoly_contains_point, NULL},
-        {"geopoly_xform", 7, geopoly_xform, NULL},
-        {"geopoly_regular", 4, geopoly_regular, NULL},
-        {"geopoly_ccw", 1, geopoly_ccw, NULL},
+        {"geopoly_area", 1, .run = geopoly_area},
+        {"geopoly_blob", 1, .run = geopoly_blob},
+        {"geopoly_json", 1, .run = geopoly_json},
+        {"geopoly_svg", -1, .run = geopoly_svg},
+        {"geopoly_bbox", 1, .run = geopoly_bbox},
+        {"geopoly_group_bbox", 1, .run = group_bbox_step, .finish = group_bbox_finish},
+        {"geopoly_contains_point", 3, .run = geopoly_contains_point},
+        {"geopoly_xform", 7, .run = geopoly_xform},
+        {"geopoly_regular", 4, .run = geopoly_regular},
+        {"geopoly_ccw", 1, .run = geopoly_ccw},
+        {"geopoly_debug", 1, .run = geopoly_debug},
     };
-    return register_functions(db, FUNCTIONS, COUNT_OF(FUNCTIONS), NULL);
+    return register_functions(db, FUNCTIONS, COUNT_OF(FUNCTIONS));
 }

@@ -1,6 +1,7 @@
 #include "cmd/sqlext/shadow.h"
 
-/* Each takes the schema and the table's name. WRITE_ROW goes on with its parameters. */
+/* Each takes the schema and the table's name. In those that write a row, ?1 is the rowid and the
+ * table's columns follow; put_columns() ends them. */
 static const char *const STATEMENTS[SHADOW_STATEMENT_COUNT] = {
     [READ_NODE] = "SELECT data FROM \"%w\".\"%w_node\" WHERE nodeno = ?",
     [COUNT_NODES] = "SELECT count(*) FROM \"%w\".\"%w_node\"",
@@ -9,9 +10,11 @@ static const char *const STATEMENTS[SHADOW_STATEMENT_COUNT] = {
     [READ_PARENT] = "SELECT parentnode FROM \"%w\".\"%w_parent\" WHERE nodeno = ?",
     [WRITE_PARENT] = "INSERT OR REPLACE INTO \"%w\".\"%w_parent\" VALUES (?, ?)",
     [ERASE_PARENT] = "DELETE FROM \"%w\".\"%w_parent\" WHERE nodeno = ?",
-    [READ_LEAF] = "SELECT nodeno FROM \"%w\".\"%w_rowid\" WHERE rowid = ?",
+    [READ_LEAF] =
+        "SELECT ifnull(nullif(nodeno + 0, 0), -1) FROM \"%w\".\"%w_rowid\" WHERE rowid = ?",
     [WRITE_LEAF] = "UPDATE \"%w\".\"%w_rowid\" SET nodeno = ?2 WHERE rowid = ?1",
-    [WRITE_ROW] = "INSERT OR REPLACE INTO \"%w\".\"%w_rowid\" VALUES (?, ?",
+    [WRITE_ROW] = "INSERT INTO \"%w\".\"%w_rowid\" VALUES (?1, NULL, ?2",
+    [REWRITE_ROW] = "UPDATE \"%w\".\"%w_rowid\" SET a0 = a0",
     [ERASE_ROW] = "DELETE FROM \"%w\".\"%w_rowid\" WHERE rowid = ?",
 };
 
@@ -40,13 +43,22 @@ static bool execute(struct shadow *shadow, char *sql, struct error *error) {
     return check(shadow, code, error);
 }
 
+static void put_columns(const struct shadow *shadow, enum shadow_statement which,
+                        sqlite3_str *sql) {
+    for (int i = 1; i < shadow->column_count; i++) {
+        if (which == WRITE_ROW) sqlite3_str_appendf(sql, ", ?%d", 2 + i);
+        if (which == REWRITE_ROW) sqlite3_str_appendf(sql, ", a%d = ?%d", i, 2 + i);
+    }
+    if (which == WRITE_ROW) sqlite3_str_appendall(sql, ")");
+    if (which == REWRITE_ROW) sqlite3_str_appendall(sql, " WHERE rowid = ?1 AND a0 = ?2");
+}
+
 static bool find_statement(struct shadow *shadow, enum shadow_statement which,
                            sqlite3_stmt **statement, struct error *error) {
     if (!shadow->statements[which]) {
         sqlite3_str *sql = sqlite3_str_new(shadow->db);
         sqlite3_str_appendf(sql, STATEMENTS[which], shadow->schema, shadow->name);
-        for (int i = 1; which == WRITE_ROW && i <= shadow->column_count; i++)
-            sqlite3_str_appendall(sql, i < shadow->column_count ? ", ?" : ", ?)");
+        put_columns(shadow, which, sql);
         if (!prepare(shadow, sqlite3_str_finish(sql), &shadow->statements[which], error))
             return false;
     }
@@ -60,8 +72,7 @@ bool shadow_step(struct shadow *shadow, sqlite3_stmt *statement, bool *has_row,
     return *has_row || check(shadow, sqlite3_reset(statement), error);
 }
 
-/* Runs a statement on up to two integers. `*answer`, if it is wanted, is 0 where there is no row.
- */
+/* Runs a statement on up to two integers. `*answer`, if wanted, is 0 where there is no row. */
 static bool ask(struct shadow *shadow, enum shadow_statement which, int64_t first, int64_t second,
                 int64_t *answer, struct error *error) {
     sqlite3_stmt *statement;
@@ -97,20 +108,24 @@ static bool count_nodes(void *context, uint64_t *count, struct error *error) {
     return ok;
 }
 
-static bool finish_write(struct shadow *shadow, sqlite3_stmt *statement, int64_t *rowid,
+/* `bound` is the result of binding its parameters. */
+static bool finish_write(struct shadow *shadow, sqlite3_stmt *statement, int bound,
                          struct error *error) {
-    bool has_row, ok = shadow_step(shadow, statement, &has_row, error);
+    bool has_row,
+        ok = check(shadow, bound, error) && shadow_step(shadow, statement, &has_row, error);
     sqlite3_clear_bindings(statement);
-    *rowid = sqlite3_last_insert_rowid(shadow->db);
     return ok;
 }
 
 static bool write_node(void *context, int64_t *number, struct span blob, struct error *error) {
+    struct shadow *shadow = context;
     sqlite3_stmt *statement;
-    if (!find_statement(context, WRITE_NODE, &statement, error)) return false;
+    if (!find_statement(shadow, WRITE_NODE, &statement, error)) return false;
     sqlite3_bind_int64(statement, 1, *number);
-    sqlite3_bind_blob64(statement, 2, blob.data, blob.size, SQLITE_STATIC);
-    return finish_write(context, statement, number, error);
+    int bound = sqlite3_bind_blob64(statement, 2, blob.data, blob.size, SQLITE_STATIC);
+    if (!finish_write(shadow, statement, bound, error)) return false;
+    if (!*number) *number = sqlite3_last_insert_rowid(shadow->db);
+    return true;
 }
 
 static bool erase_node(void *context, int64_t number, struct error *error) {
@@ -192,27 +207,47 @@ bool shadow_rename(struct shadow *shadow, const char *name, struct error *error)
 
 bool shadow_select(struct shadow *shadow, bool by_rowid, sqlite3_stmt **statement,
                    struct error *error) {
-    return prepare(shadow,
-                   sqlite3_mprintf("SELECT * FROM \"%w\".\"%w_rowid\"%s", shadow->schema,
-                                   shadow->name, by_rowid ? " WHERE rowid = ?" : ""),
-                   statement, error);
+    sqlite3_str *sql = sqlite3_str_new(shadow->db);
+    sqlite3_str_appendall(sql, "SELECT rowid");
+    for (int i = 0; i < shadow->column_count; i++) sqlite3_str_appendf(sql, ", a%d", i);
+    sqlite3_str_appendf(sql, " FROM \"%w\".\"%w_rowid\"%s", shadow->schema, shadow->name,
+                        by_rowid ? " WHERE rowid = ?" : "");
+    return prepare(shadow, sqlite3_str_finish(sql), statement, error);
 }
 
 bool shadow_find(struct shadow *shadow, int64_t rowid, int64_t *leaf, struct error *error) {
     return ask(shadow, READ_LEAF, rowid, 0, leaf, error);
 }
 
-bool shadow_write_row(struct shadow *shadow, const int64_t *rowid, int64_t leaf, struct span shape,
+static int bind_values(const struct shadow *shadow, sqlite3_stmt *statement, int first,
+                       sqlite3_value **values) {
+    int code = SQLITE_OK;
+    for (int i = first; code == SQLITE_OK && i < shadow->column_count; i++)
+        code = sqlite3_bind_value(statement, 2 + i, values[i]);
+    return code;
+}
+
+bool shadow_write_row(struct shadow *shadow, const int64_t *rowid, struct span shape,
                       sqlite3_value **values, int64_t *written, struct error *error) {
     sqlite3_stmt *statement;
     if (!find_statement(shadow, WRITE_ROW, &statement, error)) return false;
     if (rowid) sqlite3_bind_int64(statement, 1, *rowid);
-    sqlite3_bind_int64(statement, 2, leaf);
-    int code = sqlite3_bind_blob64(statement, 3, shape.data, shape.size, SQLITE_STATIC);
-    for (int i = 1; code == SQLITE_OK && i < shadow->column_count; i++)
-        code = sqlite3_bind_value(statement, 3 + i, values[i]);
-    if (code != SQLITE_OK) sqlite3_clear_bindings(statement);
-    return check(shadow, code, error) && finish_write(shadow, statement, written, error);
+    int bound = sqlite3_bind_blob64(statement, 2, shape.data, shape.size, SQLITE_STATIC);
+    if (bound == SQLITE_OK) bound = bind_values(shadow, statement, 1, values);
+    if (!finish_write(shadow, statement, bound, error)) return false;
+    *written = sqlite3_last_insert_rowid(shadow->db);
+    return true;
+}
+
+bool shadow_rewrite_row(struct shadow *shadow, int64_t rowid, sqlite3_value **values, bool *is_done,
+                        struct error *error) {
+    sqlite3_stmt *statement;
+    if (!find_statement(shadow, REWRITE_ROW, &statement, error)) return false;
+    sqlite3_bind_int64(statement, 1, rowid);
+    if (!finish_write(shadow, statement, bind_values(shadow, statement, 0, values), error))
+        return false;
+    *is_done = sqlite3_changes(shadow->db) > 0;
+    return true;
 }
 
 bool shadow_erase_row(struct shadow *shadow, int64_t rowid, struct error *error) {

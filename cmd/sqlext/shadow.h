@@ -15,6 +15,7 @@ enum shadow_statement {
     READ_LEAF,
     WRITE_LEAF,
     WRITE_ROW,
+    REWRITE_ROW,
     ERASE_ROW,
     SHADOW_STATEMENT_COUNT,
 };
@@ -39,7 +40,7 @@ bool shadow_drop(struct shadow *shadow, struct error *error);
 bool shadow_rename(struct shadow *shadow, const char *name, struct error *error);
 
 /* A statement that the caller owns, over the rows or over the one whose rowid is ?1. Its columns
- * are the rowid, the leaf, and then the table's own. */
+ * are the rowid and then the table's own. */
 bool shadow_select(struct shadow *shadow, bool by_rowid, sqlite3_stmt **statement,
                    struct error *error);
 
@@ -50,8 +51,13 @@ bool shadow_step(struct shadow *shadow, sqlite3_stmt *statement, bool *has_row,
 /* Sets `*leaf` to 0 if there is no such row. */
 bool shadow_find(struct shadow *shadow, int64_t rowid, int64_t *leaf, struct error *error);
 
-/* Stores a row's values, `shape` in place of the first, under `rowid` or if that is NULL a new one.
- */
-bool shadow_write_row(struct shadow *shadow, const int64_t *rowid, int64_t leaf, struct span shape,
+/* Stores a row's values, with `shape` in place of the first and as yet no leaf, under `rowid` or if
+ * that is NULL a new one. */
+bool shadow_write_row(struct shadow *shadow, const int64_t *rowid, struct span shape,
                       sqlite3_value **values, int64_t *written, struct error *error);
+
+/* If the row already has the first value as its shape, stores the others and sets `*is_done`. */
+bool shadow_rewrite_row(struct shadow *shadow, int64_t rowid, sqlite3_value **values, bool *is_done,
+                        struct error *error);
+
 bool shadow_erase_row(struct shadow *shadow, int64_t rowid, struct error *error);
