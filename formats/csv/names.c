@@ -108,9 +108,13 @@ static struct span split_words(struct span name, char out[WORDS_MAX]) {
     return text_trim((struct span){out, size});
 }
 
+/* `word` is in lower case, so a search for its bytes rules out most lists quickly. */
 static const struct axis_words *axis_named(struct span word) {
-    for (size_t i = 0; i < COUNT_OF(AXIS_WORDS); i++)
-        if (text_among(word, AXIS_WORDS[i].words)) return &AXIS_WORDS[i];
+    for (size_t i = 0; word.size && i < COUNT_OF(AXIS_WORDS); i++) {
+        const char *words = AXIS_WORDS[i].words;
+        if (memmem(words, strlen(words), word.data, word.size) && text_among(word, words))
+            return &AXIS_WORDS[i];
+    }
     return NULL;
 }
 
