@@ -13,6 +13,7 @@ static const char *const LOSSES[LOSS_COUNT] = {
     [LOSS_CURVE] = "cut arcs into short lines, as GeoJSON has no curves",
     [LOSS_BLOB] = "wrote a blob as hexadecimal text",
     [LOSS_INFINITY] = "wrote null for a number that is not finite",
+    [LOSS_ID_TYPE] = "wrote a string for an id that is neither a string nor a number",
     [LOSS_NULL_GEOMETRY] = "wrote an empty collection for a missing geometry",
     [LOSS_BLANK_ROW] = "wrote nothing but empty cells, which readers of CSV pass over",
 };

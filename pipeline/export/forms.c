@@ -131,17 +131,27 @@ static bool put_json_geometry(struct export_pen *pen, struct span wkb, struct er
     return geojson_write_geometry(wkb, &pen->text, &pen->losses, error);
 }
 
+/* RFC 7946 allows an id to be only a string or a number. */
+static void put_json_id(struct export_pen *pen, const struct field *field, const struct value *id) {
+    struct spelling room;
+    buffer_put_string(&pen->text, "\"id\":");
+    if (id->kind == VALUE_JSON || id->kind == VALUE_BOOLEAN) {
+        pen->losses |= 1U << LOSS_ID_TYPE;
+        json_put_string(&pen->text, value_spelling(id, &room));
+    } else {
+        put_json_value(pen, field, id);
+    }
+    buffer_put_char(&pen->text, ',');
+}
+
 static bool put_feature(struct export_pen *pen, const struct feature *feature,
                         struct error *error) {
     const struct field *fields = pen->table->fields.items, *end = fields + pen->table->fields.count;
     const char *separator = "";
     buffer_put_string(&pen->text, "{\"type\":\"Feature\",");
-    for (const struct field *field = fields; field < end; field++) {
-        if (!field->is_own_id || feature->values[field->column].kind == VALUE_NULL) continue;
-        buffer_put_string(&pen->text, "\"id\":");
-        put_json_value(pen, field, &feature->values[field->column]);
-        buffer_put_char(&pen->text, ',');
-    }
+    for (const struct field *field = fields; field < end; field++)
+        if (field->is_own_id && feature->values[field->column].kind != VALUE_NULL)
+            put_json_id(pen, field, &feature->values[field->column]);
     buffer_put_string(&pen->text, "\"properties\":{");
     for (const struct field *field = fields; field < end; field++) {
         if (field->is_own_id) continue;

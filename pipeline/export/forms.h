@@ -13,6 +13,7 @@ enum loss {
     LOSS_CURVE,
     LOSS_BLOB,
     LOSS_INFINITY,
+    LOSS_ID_TYPE,
     LOSS_NULL_GEOMETRY,
     LOSS_BLANK_ROW,
     LOSS_COUNT,

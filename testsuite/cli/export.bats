@@ -117,3 +117,11 @@ plain,'
     spx export whole.spx -o out.csv --force
     same "$(head -n 1 out.csv)" name,lon,lat,geom
 }
+
+@test "a GeoJSON id is a string or a number, with a warning if it was neither" {
+    write t.json '{"id":{"a":1},"geometry":null}' '{"id":true,"geometry":null}'
+    spx ingest t.json -o t.spx
+    exits 0 spx export --to geojsonseq t.spx
+    same "$(jq -sc 'map(.id)' <<<"$output")" '["{\"a\":1}","true"]'
+    says "wrote a string for an id that is neither a string nor a number, in 2 rows"
+}
