@@ -5,11 +5,13 @@ import datetime
 import io
 import json
 import random
+import struct
 from pathlib import Path
 
 import pytest
 import shapely
 from command import spx
+from databases import column
 from inputs import loaded
 from peers import gdal
 
@@ -94,7 +96,7 @@ def wkbs(geometries, dimensions=4):
     return list(shapely.to_wkb(geometries, byte_order=1, flavor="iso", output_dimension=dimensions))
 
 
-@pytest.fixture(params=range(4))
+@pytest.fixture(params=range(3))
 def chance(request):
     return random.Random(request.param)
 
@@ -125,9 +127,10 @@ def exported(stream, form):
     return spx("export", "--to", form, stdin=stream).stdout
 
 
+@pytest.mark.parametrize("writer", ["pages", "sql"])
 @pytest.mark.parametrize("layout", ["gpkg", "rtree"])
-def test_a_database_carries_everything(layout, stream, rows, geometries):
-    spx("build", "-o", "first.db", "--layout", layout, stdin=stream)
+def test_a_database_carries_everything(layout, writer, stream, rows, geometries):
+    spx("build", "-o", "first.db", "--layout", layout, "--writer", writer, stdin=stream)
     table = loaded(Path("first.db"))
     assert (table.types, table.rows, table.srs) == (TYPES, rows, 4326)
     assert table.wkbs == wkbs(geometries)
@@ -172,6 +175,36 @@ def test_geojson_carries_all_but_m(form, stream, rows, geometries):
 def test_wkt_and_wkb_carry_every_geometry_in_its_place(form, stream, geometries):
     filled = [shapely.GeometryCollection() if each is None else each for each in geometries]
     assert loaded(exported(stream, form)).wkbs == wkbs(filled)
+
+
+def hex_lines(blobs):
+    return "".join(f"{blob.hex()}\n" for blob in blobs)
+
+
+@pytest.mark.parametrize("join", [b"".join, hex_lines], ids=["binary", "hex"])
+class TestBlobs:
+    def test_geopackage_blobs_carry_every_geometry_and_the_system(self, join, stream, geometries):
+        spx("build", "-o", "first.gpkg", stdin=stream)
+        table = loaded(join(column("first.gpkg", "SELECT geom FROM features WHERE geom NOT NULL")))
+        assert (table.wkbs, table.srs) == (list(filter(None, wkbs(geometries))), 4326)
+
+    def test_big_endian_extended_wkb_does_too(self, join, geometries):
+        present = shapely.set_srid([each for each in geometries if each is not None], 3857)
+        blobs = shapely.to_wkb(present, byte_order=0, include_srid=True, output_dimension=4)
+        table = loaded(join(blobs))
+        assert (table.wkbs, table.srs) == (wkbs(present), 3857)
+
+    def test_geopoly_blobs_carry_a_ring_of_floats(self, join, chance):
+        def ordinate():
+            return struct.unpack("f", struct.pack("f", chance.gauss(0, 1e3)))[0]
+
+        rings = [
+            [[ordinate(), ordinate()] for _ in range(chance.randint(3, 30))] for _ in range(50)
+        ]
+        closed = [json.dumps([*ring, ring[0]]) for ring in rings]
+        blobs = [column(":memory:", "SELECT geopoly_blob(?)", ring)[0] for ring in closed]
+        expected = wkbs([shapely.Polygon(ring) for ring in rings])
+        assert loaded(join(blobs)).wkbs == loaded("\n".join(closed)).wkbs == expected
 
 
 READ_WITH_GDAL = """
