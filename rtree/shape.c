@@ -9,7 +9,9 @@ struct rtree_shape rtree_shape_of(uint64_t entries, size_t fanout) {
 }
 
 uint64_t rtree_shape_node_count(const struct rtree_shape *shape) {
-    return (uint64_t)rtree_shape_node_number(shape, 0, shape->nodes[0]) - RTREE_ROOT;
+    uint64_t count = 0;
+    for (size_t level = 0; level <= shape->depth; level++) count += shape->nodes[level];
+    return count;
 }
 
 uint64_t rtree_shape_first_child(const struct rtree_shape *shape, size_t level, uint64_t node) {
@@ -25,12 +27,21 @@ uint64_t rtree_shape_first_entry(const struct rtree_shape *shape, size_t level, 
 }
 
 int64_t rtree_shape_node_number(const struct rtree_shape *shape, size_t level, uint64_t node) {
-    for (size_t above = shape->depth; above > level; above--) node += shape->nodes[above];
-    return RTREE_ROOT + (int64_t)node;
+    if (level == shape->depth) return RTREE_ROOT;
+    for (size_t below = 0; below < level; below++) node += shape->nodes[below];
+    return RTREE_ROOT + 1 + (int64_t)node;
 }
 
 struct rtree_group rtree_group_all(const struct rtree_shape *shape) {
     return (struct rtree_group){shape->depth, 0, 1};
+}
+
+struct rtree_group rtree_group_leaves(const struct rtree_shape *shape, struct rtree_group group) {
+    while (group.level > 0)
+        group = (struct rtree_group){group.level - 1,
+                                     rtree_shape_first_child(shape, group.level, group.first),
+                                     rtree_shape_first_child(shape, group.level, group.end)};
+    return group;
 }
 
 uint64_t rtree_group_size(const struct rtree_shape *shape, struct rtree_group group) {

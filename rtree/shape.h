@@ -2,7 +2,8 @@
  *
  * Level 0 is the leaves. Every node is full but the last two of a level, which share what is left
  * so that neither is under SQLite's minimum: DELETE can corrupt a tree that has thinner nodes.
- * Nodes are numbered level by level from the root. */
+ * After the root, nodes are numbered level by level from the leaves, which can therefore be written
+ * before anything above them is known. */
 #pragma once
 
 #include "rtree/node.h"
@@ -33,6 +34,7 @@ uint64_t rtree_shape_first_entry(const struct rtree_shape *shape, size_t level, 
 int64_t rtree_shape_node_number(const struct rtree_shape *shape, size_t level, uint64_t node);
 
 struct rtree_group rtree_group_all(const struct rtree_shape *shape);
+struct rtree_group rtree_group_leaves(const struct rtree_shape *shape, struct rtree_group group);
 uint64_t rtree_group_size(const struct rtree_shape *shape, struct rtree_group group);
 
 /* Parts a group between two subtrees, as near its middle as may be. False for a single leaf. */

@@ -53,6 +53,14 @@ void file_start_writeback(int fd, uint64_t offset, uint64_t size) {
 #endif
 }
 
+void file_discard(int fd, uint64_t offset, uint64_t size) {
+#ifdef FALLOC_FL_PUNCH_HOLE
+    (void)fallocate(fd, FALLOC_FL_PUNCH_HOLE | FALLOC_FL_KEEP_SIZE, (off_t)offset, (off_t)size);
+#else
+    (void)fd, (void)offset, (void)size;
+#endif
+}
+
 void pipe_enlarge(int fd) {
 #ifdef F_SETPIPE_SZ
     fcntl(fd, F_SETPIPE_SZ, (int)MIB);

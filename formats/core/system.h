@@ -13,6 +13,9 @@ bool file_read_at(int fd, void *out, size_t size, uint64_t offset, const char *n
 /* Starts writing a range to the disk, so that the final fsync has less to wait for. */
 void file_start_writeback(int fd, uint64_t offset, uint64_t size);
 
+/* Frees the disk under a range that will not be read again. */
+void file_discard(int fd, uint64_t offset, uint64_t size);
+
 /* If `fd` is a pipe, makes it hold more, so that its two ends wake each other less often. */
 void pipe_enlarge(int fd);
 

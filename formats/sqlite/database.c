@@ -103,6 +103,23 @@ bool database_run(const struct database *database, struct error *error, const ch
     return result == SQLITE_OK || fail_database(database, error);
 }
 
+bool database_edit_schema(const struct database *database, struct error *error, const char *format,
+                          ...) {
+    va_list arguments;
+    va_start(arguments, format);
+    char *sql = sqlite3_vmprintf(format, arguments);
+    va_end(arguments);
+    int64_t version;
+    bool ok = (sql || fail_memory(error)) &&
+              database_integer(database, &version, error, "PRAGMA schema_version") &&
+              database_run(database, error,
+                           "PRAGMA writable_schema = ON; %s; PRAGMA schema_version = %d; PRAGMA "
+                           "writable_schema = RESET",
+                           sql, (int)((version + 1) & INT32_MAX));
+    sqlite3_free(sql);
+    return ok;
+}
+
 void sql_append(struct buffer *sql, const char *format, ...) {
     va_list arguments;
     va_start(arguments, format);

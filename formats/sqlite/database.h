@@ -31,6 +31,10 @@ void database_error(const struct database *database, struct error *error);
 /* Runs statements for their effect. */
 bool database_run(const struct database *database, struct error *error, const char *format, ...);
 
+/* Runs a statement that changes sqlite_master, and has every connection read the schema anew. */
+bool database_edit_schema(const struct database *database, struct error *error, const char *format,
+                          ...);
+
 /* The first column of the first row; with no row, 0 or NULL. */
 bool database_integer(const struct database *database, int64_t *value, struct error *error,
                       const char *format, ...);

@@ -37,8 +37,9 @@ static bool open_dataset(struct build *build, struct error *error) {
     const struct build_options *options = build->options;
     struct dataset *dataset = build->loading.dataset = dataset_new(build->job);
     if (!dataset) return fail_memory(error);
-    dataset->keeps_rows = !options->layout_options.index_only;
-    dataset->keeps_boxes = true;
+    const struct layout_options *wanted = &options->layout_options;
+    dataset->keeps_rows = !wanted->index_only || wanted->int32 || wanted->aux;
+    dataset->keeps_boxes = build->layout != &GEOPOLY_LAYOUT && !wanted->int32;
     dataset->wants_key = !options->id || strcmp(options->id, "none") != 0;
     dataset->key_name = dataset->wants_key ? options->id : NULL;
     return true;
@@ -66,7 +67,7 @@ static void free_sink(struct build *build) {
 void build_free(struct build *build) {
     if (!build) return;
     free_sink(build);
-    dataset_free(build->loading.dataset);
+    loading_release(&build->loading);
     temporary_release(&build->scratch);
     output_release(&build->output);
     pool_release(&build->pool);
@@ -77,13 +78,15 @@ const struct consumer *build_consumer(struct build *build) {
     return &build->loading.dataset->consumer;
 }
 
-static bool write_layer(struct loading *loading, uint64_t *digest, struct error *error) {
+static bool write_layer(struct loading *loading, struct receipt *receipt, struct error *error) {
     struct plan *plan = &loading->plan;
     struct sink *sink = loading->sink;
     const struct layout *layout = plan->layer.layout;
-    return layout->create(plan, &sink->database, error) &&
-           (!plan->layer.table || loading_write_features(loading, NULL, error)) &&
-           (!plan->layer.index.name || loading_write_index(loading, digest, error)) &&
+    if (!layout->create(plan, &sink->database, error)) return false;
+    if (plan->layer.index.is_geopoly)
+        return loading_write_parts(loading, &receipt->rows, &receipt->digest, error);
+    return (!plan->layer.table || loading_write_features(loading, NULL, error)) &&
+           (!plan->layer.index.name || loading_write_index(loading, &receipt->digest, error)) &&
            (!layout->finish ||
             (sink->methods->connect(sink, error) && layout->finish(plan, &sink->database, error)));
 }
@@ -108,7 +111,7 @@ bool build_write(struct build *build, struct receipt *receipt, struct error *err
             unplaced, plural(unplaced), unplaced == 1 ? "is" : "are");
     if (!pool_check(&build->pool, error) ||
         !(loading->sink = (through_sql ? sql_sink_new : page_sink_new)(file, error)) ||
-        !write_layer(loading, &receipt->digest, error) ||
+        !write_layer(loading, receipt, error) ||
         !loading->sink->methods->finish(loading->sink, error))
         return false;
     job_detail(build->job, "wrote %" PRIu64 " rows to the table '%s', in the %s layout",
@@ -117,8 +120,7 @@ bool build_write(struct build *build, struct receipt *receipt, struct error *err
     /* The disk can take the last pages while the memory is given back. */
     if (!is_piped(build)) file_start_writeback(file.fd, 0, 0);
     free_sink(build);
-    dataset_free(loading->dataset);
-    loading->dataset = NULL;
+    loading_release(loading);
     return true;
 }
 

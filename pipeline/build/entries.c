@@ -1,6 +1,6 @@
-/* Writes a layer's index from the boxes that came with its dataset. */
-#include "pipeline/build/loading.h"
-#include "pipeline/build/tree_writer.h"
+/* Writes a layer's index from its dataset. */
+#include "formats/geometry/wkb.h"
+#include "pipeline/build/encoder.h"
 
 static size_t boxed_count(void *context, uint64_t batch) {
     const struct dataset *dataset = context;
@@ -34,8 +34,8 @@ static bool load_boxes(void *context, struct item item, struct rtree_entries ent
     return count == entries.count || fail_damaged_row(error);
 }
 
-bool loading_write_index(struct loading *loading, uint64_t *digest, struct error *error) {
-    struct dataset *dataset = loading->dataset;
+/* The boxes that came with the rows, which are float32 already. */
+static struct entry_source boxes_of(struct dataset *dataset) {
     struct entry_source source = {.context = dataset,
                                   .batch_count = dataset->blocks.count,
                                   .batch_size = boxed_count,
@@ -43,6 +43,82 @@ bool loading_write_index(struct loading *loading, uint64_t *digest, struct error
                                   .lowest_key = dataset->lowest_key,
                                   .highest_key = dataset->highest_key};
     memcpy(source.extent, dataset->contents.extent, sizeof source.extent);
-    return tree_write(loading->sink, &loading->plan.layer.index, &source, dataset->job, digest,
-                      error);
+    return source;
+}
+
+struct making {
+    const struct loading *loading;
+    feature_visitor *add;
+    struct entry_store *store;
+};
+
+static bool make_batch(void *context, struct item item, struct error *error) {
+    const struct making *making = context;
+    struct encoder *encoder = &making->loading->encoders[item.thread];
+    encoder->entries = making->store;
+    encoder->item = item;
+    return dataset_visit_batch(making->loading->dataset, item, making->add, encoder, error) &&
+           entry_store_seal(making->store, item, error);
+}
+
+static bool hand_in(void *context, struct item item, struct error *error) {
+    return entry_store_hand_in(((const struct making *)context)->store, item, error);
+}
+
+bool encoders_make_entries(const struct loading *loading, feature_visitor *add,
+                           struct entry_store *store, struct error *error) {
+    struct conveyor batches = {.context = &(struct making){loading, add, store},
+                               .work = make_batch,
+                               .deliver = hand_in,
+                               .activity = "finding boxes"};
+    return dataset_order(loading->dataset, &batches.count, error) &&
+           conveyor_run(&batches, loading->dataset->job, error);
+}
+
+/* An int32 holds numbers that a float32 does not, so its box is rounded from the row itself. */
+static bool add_exact_box(void *context, const struct feature *feature, struct error *error) {
+    const struct encoder *encoder = context;
+    const struct dataset *dataset = encoder->loading->dataset;
+    struct geometry_summary summary;
+    double box[BOX_MAX_BOUNDS];
+    if (dataset->contents.form == FORM_BOX)
+        return !dataset_feature_box(dataset, feature, box) ||
+               entry_store_add(encoder->entries, encoder->item, feature->key, box, error);
+    return !feature->wkb.data ||
+           (wkb_summarize(feature->wkb, &summary, error) &&
+            (box_is_empty(summary.box) ||
+             entry_store_add(encoder->entries, encoder->item, feature->key, summary.box, error)));
+}
+
+static bool put_aux(void *context, const struct feature *feature, struct error *error) {
+    struct encoder *encoder = context;
+    encoder_put_fields(encoder, feature, encoder->loading->aux, encoder->values + 1);
+    return aux_writer_put(encoder->aux, feature->key, encoder->values, error);
+}
+
+static bool make_aux(void *context, struct item item, struct aux_writer *writer,
+                     struct error *error) {
+    const struct loading *loading = context;
+    loading->encoders[item.thread].aux = writer;
+    return dataset_visit_batch(loading->dataset, item, put_aux, &loading->encoders[item.thread],
+                               error);
+}
+
+bool loading_write_index(struct loading *loading, uint64_t *digest, struct error *error) {
+    struct dataset *dataset = loading->dataset;
+    const struct rtree_table *index = &loading->plan.layer.index;
+    struct entry_source boxes = boxes_of(dataset);
+    struct entry_store exact = {0};
+    struct aux_source aux = {.context = loading, .make_batch = make_aux};
+    struct tree_order order = {index, index->space.integer ? &exact.source : &boxes,
+                               index->aux_count ? &aux : NULL, false};
+
+    bool ok =
+        !index->space.integer || (entry_store_init(&exact, index->space, dataset->job, error) &&
+                                  encoders_make_entries(loading, add_exact_box, &exact, error));
+    if (!order.aux) dataset_end_order(dataset);
+    ok = ok && (!order.aux || dataset_order(dataset, &aux.batch_count, error)) &&
+         tree_write(loading->sink, order, dataset->job, digest, error);
+    entry_store_release(&exact);
+    return ok;
 }

@@ -8,8 +8,10 @@
 struct loading {
     struct dataset *dataset;
     struct fields fields;
+    struct fields aux; /* those that the index has too */
     struct plan plan;
     struct sink *sink;
+    struct encoder *encoders; /* by thread */
 };
 
 /* Chooses the key, the names and the types, and has the layout plan the layer. */
@@ -21,14 +23,13 @@ bool loading_write_features(struct loading *loading, const char *insert, struct 
 
 bool loading_write_index(struct loading *loading, uint64_t *digest, struct error *error);
 
-/* The value as a column of `type` stores it, in `room` if need be. */
-static inline struct sql_value sql_of_value(const struct value *value, enum column_type type,
-                                            struct spelling *room) {
-    int64_t integer;
-    if (value->kind == VALUE_NULL) return SQL_NULL_VALUE;
-    if (type == TYPE_REAL && value_is_number(value)) return sql_real(value_to_double(value));
-    if (type == TYPE_INTEGER && value_to_integer(value, &integer)) return sql_integer(integer);
-    if (type == TYPE_BOOLEAN && value->kind == VALUE_BOOLEAN) return sql_integer(value->integer);
-    if (value->kind == VALUE_BLOB) return sql_blob(value->text);
-    return sql_text(value->kind == VALUE_TEXT ? value->text : value_spelling(value, room));
-}
+/* A geopoly table is its own index. Gives how many rows it has. */
+bool loading_write_parts(struct loading *loading, uint64_t *rows, uint64_t *digest,
+                         struct error *error);
+
+/* Adds rows to one that exists, and leaves its tree as it is. `insert` must ignore the key that it
+ * is given. */
+bool loading_add_parts(struct loading *loading, const char *insert, struct error *error);
+
+/* Frees the dataset too. */
+void loading_release(struct loading *loading);

@@ -1,4 +1,6 @@
-#include "pipeline/build/loading.h"
+#include <stdlib.h>
+
+#include "pipeline/build/encoder.h"
 #include "pipeline/layouts/gpkg.h"
 
 static enum axis_use axis_use(const struct contents *contents, unsigned axis) {
@@ -42,6 +44,37 @@ static bool plan_attributes(struct loading *loading, const struct layout *layout
     return true;
 }
 
+static bool prepare_encoders(struct loading *loading, struct error *error) {
+    const struct rtree_table *index = &loading->plan.layer.index;
+    struct attributes attributes = loading->plan.attributes;
+    size_t threads = loading->dataset->job->threads,
+           aux_count = index->is_geopoly ? 0 : index->aux_count;
+    loading->aux =
+        (struct fields){pool_array(loading->plan.pool, aux_count, sizeof(struct field)), aux_count};
+    if (!pool_check(loading->plan.pool, error)) return false;
+    for (size_t i = 0; i < aux_count; i++)
+        loading->aux.items[i] =
+            loading->fields
+                .items[attributes_find(attributes, span_of(index->aux[i].name)) - attributes.items];
+    if (!(loading->encoders = separate_array(threads, sizeof *loading->encoders)))
+        return fail_memory(error);
+    for (size_t i = 0; i < threads; i++) loading->encoders[i].loading = loading;
+    return true;
+}
+
+void loading_release(struct loading *loading) {
+    for (size_t i = 0; loading->encoders && i < loading->dataset->job->threads; i++) {
+        struct encoder *encoder = &loading->encoders[i];
+        buffer_release(&encoder->rectangle.wkb);
+        buffer_release(&encoder->blob);
+        part_maker_release(&encoder->parts);
+    }
+    free(loading->encoders);
+    dataset_free(loading->dataset);
+    loading->encoders = NULL;
+    loading->dataset = NULL;
+}
+
 bool loading_plan(struct loading *loading, const struct layout *layout,
                   const struct build_options *options, struct error *error) {
     struct dataset *dataset = loading->dataset;
@@ -66,7 +99,7 @@ bool loading_plan(struct loading *loading, const struct layout *layout,
     layer->srs = dataset->source.srs;
     memcpy(layer->extent, plan->contents.extent, sizeof layer->extent);
     if (!plan_attributes(loading, layout, error) || !layout->plan(plan, error) ||
-        !pool_check(plan->pool, error))
+        !prepare_encoders(loading, error))
         return false;
 
     size_t columns = plan->attributes.count + 1 + (layer->geometry != NULL);

@@ -62,6 +62,7 @@ struct dataset {
     bool ids_clash;
     struct sorter *sorter;
     LIST(size_t) batch_starts; /* in blocks, where there is no sorter */
+    uint64_t batch_count;      /* 0 until the rows are in order */
 };
 
 /* NULL if memory ran out. */
@@ -95,7 +96,7 @@ struct feature {
 
 typedef bool feature_visitor(void *context, const struct feature *feature, struct error *error);
 
-/* Arranges the rows in batches, in key order. */
+/* Arranges the rows in batches, in key order, unless that has been done. */
 bool dataset_order(struct dataset *dataset, uint64_t *batch_count, struct error *error);
 
 /* Shows the features of one batch, or of one block, to `visit`. */

@@ -72,8 +72,7 @@ static bool sort_rows(struct dataset *dataset, uint64_t *batch_count, struct err
            sorter_finish(dataset->sorter, batch_count, error);
 }
 
-bool dataset_order(struct dataset *dataset, uint64_t *batch_count, struct error *error) {
-    if (!dataset->keys_ascend) return sort_rows(dataset, batch_count, error);
+static bool join_blocks(struct dataset *dataset, uint64_t *batch_count, struct error *error) {
     size_t bytes = BATCH_BYTES;
     for (size_t i = 0; i < dataset->blocks.count; bytes += dataset->blocks.items[i++].rows.size) {
         if (bytes < BATCH_BYTES) continue;
@@ -82,6 +81,13 @@ bool dataset_order(struct dataset *dataset, uint64_t *batch_count, struct error 
     }
     *batch_count = dataset->batch_starts.count;
     return list_push(&dataset->batch_starts, dataset->blocks.count) || fail_memory(error);
+}
+
+bool dataset_order(struct dataset *dataset, uint64_t *batch_count, struct error *error) {
+    bool ok = dataset->batch_count || (dataset->keys_ascend ? join_blocks : sort_rows)(
+                                          dataset, &dataset->batch_count, error);
+    *batch_count = dataset->batch_count;
+    return ok;
 }
 
 static bool visit_sorted(struct dataset *dataset, struct item item, feature_visitor *visit,
@@ -112,6 +118,7 @@ bool dataset_visit_batch(struct dataset *dataset, struct item batch, feature_vis
 void dataset_end_order(struct dataset *dataset) {
     sorter_free(dataset->sorter);
     dataset->sorter = NULL;
+    dataset->batch_count = 0;
     free(dataset->batch_starts.items);
     memset(&dataset->batch_starts, 0, sizeof dataset->batch_starts);
 }

@@ -55,8 +55,8 @@ bool feature_geometry(const struct feature_table *table, const struct sql_value 
     struct span wkb;
     if (stored->type == SQL_NULL) return true;
     if (stored->type != SQL_BLOB) return fail_data(error, "the geometry is not a blob");
-    return table->layer->layout->unwrap(stored->bytes, &wkb, error) &&
-           wkb_read(wkb, builder, error);
+    return table->layer->layout->unwrap(stored->bytes, builder, &wkb, error) &&
+           (builder->wkb.size || wkb_read(wkb, builder, error));
 }
 
 bool feature_box(const struct feature_table *table, const struct sql_value *row, double *box,

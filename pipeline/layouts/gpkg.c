@@ -25,17 +25,8 @@ unsigned gpkg_types_admitted(const char *declared) {
     return 1U << geometry_type_named(span_of(declared)) & GEOMETRY_ALL_TYPES;
 }
 
-static bool check(const struct layout_options *options, const char *name, struct error *error) {
-    const char *option = options->index_only ? "--index-only"
-                         : options->int32    ? "--int32"
-                         : options->aux      ? "--aux"
-                                             : NULL;
-    if (option)
-        return fail_usage(error, "a GeoPackage has no place for %s; use --layout rtree", option);
-    return !name || !text_starts_with(span_of(name), "gpkg_") ||
-           fail_usage(error,
-                      "a GeoPackage keeps names like '%s' for itself; choose another with --table",
-                      name);
+static bool reserves(struct span name) {
+    return text_starts_with(name, "gpkg_");
 }
 
 static bool plan_layer(struct plan *plan, struct error *error) {
@@ -128,8 +119,10 @@ static bool wrap(const struct layer *layer, struct span wkb, struct buffer *room
     return buffer_check(room, error);
 }
 
-static bool unwrap(struct span stored, struct span *wkb, struct error *error) {
+static bool unwrap(struct span stored, struct geometry_builder *room, struct span *wkb,
+                   struct error *error) {
     struct gpkg_blob blob;
+    (void)room;
     if (!gpkg_blob_open(stored, &blob, error)) return false;
     *wkb = blob.wkb;
     return true;
@@ -138,7 +131,8 @@ static bool unwrap(struct span stored, struct span *wkb, struct error *error) {
 const struct layout GPKG_LAYOUT = {
     .name = "gpkg",
     .own_columns = "fid geom",
-    .check = check,
+    .options = "--gpkg-version",
+    .reserves = reserves,
     .plan = plan_layer,
     .create = gpkg_create,
     .finish = gpkg_finish,

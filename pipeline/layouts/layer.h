@@ -4,23 +4,7 @@
 
 #include "formats/geometry/geometry.h"
 #include "formats/geometry/srs.h"
-#include "formats/sqlite/database.h"
-#include "rtree/entry.h"
-
-/* SQLite allows an R*Tree this many columns in all. */
-enum { RTREE_MAX_COLUMNS = 100 };
-
-/* A virtual table of the R*Tree module, or of geopoly, which is built on it. */
-struct rtree_table {
-    const char *name; /* NULL if there is none */
-    const char *sql;
-    struct rtree_space space;
-    bool is_geopoly;
-    const char *key;
-    const char *bounds[BOX_MAX_BOUNDS];
-    const char **aux; /* the names of its auxiliary columns */
-    size_t aux_count;
-};
+#include "pipeline/layouts/rtree_table.h"
 
 /* Whether all, some or none of the geometries have Z, or M. The numbers are GeoPackage's. */
 enum axis_use { AXIS_NEVER, AXIS_ALWAYS, AXIS_SOMETIMES };
@@ -29,7 +13,10 @@ struct layer {
     const struct layout *layout;
     const char *name;  /* what --table calls it */
     const char *table; /* NULL for an index alone */
-    const char *key;
+    const char *key;   /* the rowid, which the index goes by */
+    /* Where features are not known by their rowid, the column that they are known by; else NULL.
+     * Neighbouring rows with one value in it are the parts of one feature. */
+    const char *feature;
 
     /* A row is placed by its geometry, or by columns that hold the bounds of its box. */
     const char *geometry;
@@ -42,16 +29,6 @@ struct layer {
     double extent[BOX_MAX_BOUNDS]; /* as it is stored; empty if it is not */
 };
 
-/* A column that is neither a layer's key nor its geometry. */
-struct attribute {
-    const char *name, *type;
-};
-
-struct attributes {
-    struct attribute *items;
-    size_t count;
-};
-
 bool layer_read_attributes(const struct layer *layer, const struct database *database,
                            struct pool *pool, struct attributes *attributes, struct error *error);
 
@@ -59,13 +36,6 @@ bool layer_read_attributes(const struct layer *layer, const struct database *dat
  * hides. */
 bool layer_find_key(struct layer *layer, const struct database *database, struct pool *pool,
                     struct error *error);
-
-/* Reads the columns of a CREATE VIRTUAL TABLE statement. False if it is of another module. */
-bool rtree_table_parse(const char *name, const char *sql, struct pool *pool,
-                       struct rtree_table *table);
-
-/* Appends the statement that creates it. */
-void rtree_table_sql(const struct rtree_table *index, struct buffer *sql);
 
 /* Creates the layer's table, and its index if it has one. `key_extras` follows PRIMARY KEY. */
 bool layer_create_table(const struct layer *layer, const char *key_extras,

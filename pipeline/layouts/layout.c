@@ -3,7 +3,7 @@
 #include <stdlib.h>
 
 /* The last one takes every index that the others leave. */
-static const struct layout *const LAYOUTS[] = {&GPKG_LAYOUT, &RTREE_LAYOUT};
+static const struct layout *const LAYOUTS[] = {&GPKG_LAYOUT, &GEOPOLY_LAYOUT, &RTREE_LAYOUT};
 
 bool layout_find(const char *name, const char *output, const struct layout **layout,
                  struct error *error) {
@@ -15,6 +15,17 @@ bool layout_find(const char *name, const char *output, const struct layout **lay
     return fail_usage(error, "unknown layout '%s'", name);
 }
 
+static bool check_option(const struct layout *layout, const char *option, bool is_given,
+                         struct error *error) {
+    if (!is_given || text_among(span_of(option), layout->options)) return true;
+    error_set(error, ERROR_USAGE, "the %s layout has no place for %s; it goes with", layout->name,
+              option);
+    for (size_t i = 0, listed = 0; i < COUNT_OF(LAYOUTS); i++)
+        if (text_among(span_of(option), LAYOUTS[i]->options))
+            error_append(error, "%s %s", listed++ ? " or" : " --layout", LAYOUTS[i]->name);
+    return false;
+}
+
 bool layout_check(const struct layout *layout, const struct layout_options *options,
                   const char *name, struct error *error) {
     if (name && (!name[0] || utf8_prefix(span_of(name)) < strlen(name)))
@@ -22,7 +33,15 @@ bool layout_check(const struct layout *layout, const struct layout_options *opti
     if (name && text_starts_with(span_of(name), "sqlite_"))
         return fail_usage(
             error, "SQLite keeps names like '%s' for itself; choose another with --table", name);
-    return layout->check(options, name, error);
+    if (name && layout->reserves(span_of(name)))
+        return fail_usage(
+            error, "the %s layout keeps names like '%s' for itself; choose another with --table",
+            layout->name, name);
+    return check_option(layout, "--index-only", options->index_only, error) &&
+           check_option(layout, "--int32", options->int32, error) &&
+           check_option(layout, "--aux", options->aux, error) &&
+           check_option(layout, "--holes", options->holes, error) &&
+           check_option(layout, "--gpkg-version", options->gpkg_version, error);
 }
 
 static bool read_indexes(struct catalog *catalog, const struct database *database,
@@ -117,6 +136,6 @@ struct layer layer_of_table(const struct layout *layout, const char *table) {
 
 bool catalog_add(struct catalog *catalog, const struct database *database, struct layer layer,
                  struct error *error) {
-    return (!layer.table || layer_find_key(&layer, database, &catalog->pool, error)) &&
+    return (!layer.table || layer.key || layer_find_key(&layer, database, &catalog->pool, error)) &&
            (list_push(&catalog->layers, layer) || fail_memory(error));
 }

@@ -2,13 +2,14 @@
  * LAYOUTS. */
 #pragma once
 
+#include "formats/geometry/builder.h"
 #include "formats/stream/block.h"
 #include "pipeline/layouts/layer.h"
 
 /* What the user asked of a layout. */
 struct layout_options {
     bool index_only, int32;
-    const char *aux;
+    const char *aux, *holes;
     int32_t gpkg_version; /* as PRAGMA user_version has it; 0 for the default */
     int64_t timestamp;    /* Unix seconds */
 };
@@ -34,9 +35,10 @@ struct catalog {
 struct layout {
     const char *name;
     const char *own_columns; /* names, between spaces, that no attribute may have */
+    const char *options;     /* those that it takes, between spaces, of the ones that not all do */
 
-    /* Refuses options, and a table's name if it is given, that do not go with this layout. */
-    bool (*check)(const struct layout_options *options, const char *name, struct error *error);
+    /* Whether it keeps a table's name for its own use. */
+    bool (*reserves)(struct span name);
     /* Completes `plan->layer`, which has its name, geometry type and reference system. */
     bool (*plan)(struct plan *plan, struct error *error);
     /* The schema before the rows go in, and what must wait until after. The second may be NULL. */
@@ -46,19 +48,20 @@ struct layout {
     /* Adds its layers to the catalog, claiming their indexes. */
     bool (*discover)(struct catalog *catalog, const struct database *database, struct error *error);
 
-    /* From WKB to what is stored, in `room` if need be; and back. */
+    /* From WKB to what is stored, and back; in `room` if need be, which is a cleared builder. */
     bool (*wrap)(const struct layer *layer, struct span wkb, struct buffer *room,
                  struct span *stored, struct error *error);
-    bool (*unwrap)(struct span stored, struct span *wkb, struct error *error);
+    bool (*unwrap)(struct span stored, struct geometry_builder *room, struct span *wkb,
+                   struct error *error);
 };
 
-extern const struct layout GPKG_LAYOUT, RTREE_LAYOUT;
+extern const struct layout GPKG_LAYOUT, GEOPOLY_LAYOUT, RTREE_LAYOUT;
 
 /* By name; or with none, the one that suits the output's. */
 bool layout_find(const char *name, const char *output, const struct layout **layout,
                  struct error *error);
 
-/* The layout's check(), and what holds for every layout. */
+/* Refuses options, and a table's name if it is given, that do not go with the layout. */
 bool layout_check(const struct layout *layout, const struct layout_options *options,
                   const char *name, struct error *error);
 

@@ -45,8 +45,11 @@ static bool read_geometry(const struct layer *layer, struct sql_value stored, st
     if (stored.type == SQL_NULL) return true;
     if (stored.type != SQL_BLOB) return fail_data(problem, "it is not a blob");
     place->stored = stored.bytes;
-    if (!layer->layout->unwrap(stored.bytes, &wkb, problem) ||
-        !wkb_summarize(wkb, &place->summary, problem))
+    builder_clear(&place->room);
+    if (!layer->layout->unwrap(stored.bytes, &place->room, &wkb, problem)) return false;
+    if (place->room.wkb.size)
+        place->summary = place->room.summary;
+    else if (!wkb_summarize(wkb, &place->summary, problem))
         return false;
     memcpy(place->box, place->summary.box, sizeof place->summary.box);
     if (!box_is_empty(place->box)) place->kind = PLACE_BOX;

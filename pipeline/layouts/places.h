@@ -4,13 +4,19 @@
 
 #include "pipeline/layouts/layout.h"
 
+/* All zeros is ready for place_read(). */
 struct place {
     int64_t key;
     enum { PLACE_NONE, PLACE_BOX, PLACE_UNREADABLE } kind;
     double box[BOX_MAX_BOUNDS];
     struct span stored;              /* the geometry's blob; no data if there is none */
     struct geometry_summary summary; /* of the geometry */
+    struct geometry_builder room;
 };
+
+static inline void place_release(struct place *place) {
+    buffer_release(&place->room.wkb);
+}
 
 size_t layer_dimensions(const struct layer *layer);
 

@@ -8,12 +8,8 @@
 
 #define INDEX_SUFFIX "_rtree"
 
-static bool check(const struct layout_options *options, const char *name, struct error *error) {
-    if (options->gpkg_version) return fail_usage(error, "--gpkg-version goes with --layout gpkg");
-    return !name || !text_among(span_of(name), "geometry_columns spatial_ref_sys") ||
-           fail_usage(error,
-                      "the layout keeps the name '%s' for itself; choose another with --table",
-                      name);
+bool rtree_reserves(struct span name) {
+    return text_among(name, "geometry_columns spatial_ref_sys spx_geopoly spx_hilbert");
 }
 
 struct rtree_table rtree_index_of(const struct layer *layer, struct rtree_space space,
@@ -32,6 +28,38 @@ struct rtree_table rtree_index_of(const struct layer *layer, struct rtree_space 
     return index;
 }
 
+static bool add_aux(struct rtree_table *index, struct span name, struct attributes attributes,
+                    struct error *error) {
+    const struct attribute *found = attributes_find(attributes, name);
+    bool is_taken = text_matches(name, index->key) ||
+                    attributes_find((struct attributes){index->aux, index->aux_count}, name);
+    for (size_t i = 0; i < 2 * index->space.dimensions; i++)
+        is_taken |= text_matches(name, index->bounds[i]);
+    if (!found)
+        return fail_usage(error, "--aux names '%s', and there is no such column",
+                          excerpt(name).text);
+    if (is_taken)
+        return fail_usage(error,
+                          "--aux names '%s', and the index has a column of that name already",
+                          excerpt(name).text);
+    if (1 + 2 * index->space.dimensions + index->aux_count == RTREE_MAX_COLUMNS)
+        return fail_usage(
+            error, "--aux names too many columns: an R*Tree takes %d, with its key and its bounds",
+            RTREE_MAX_COLUMNS);
+    index->aux[index->aux_count++] = *found;
+    return true;
+}
+
+bool rtree_choose_aux(struct rtree_table *index, const char *list, struct attributes attributes,
+                      struct pool *pool, struct error *error) {
+    if (!list) return true;
+    if (!(index->aux = pool_array(pool, RTREE_MAX_COLUMNS, sizeof *index->aux)))
+        return fail_memory(error);
+    for (struct span names = span_of(list), name; text_next_item(&names, ',', &name);)
+        if (!add_aux(index, text_trim(name), attributes, error)) return false;
+    return true;
+}
+
 static bool plan_layer(struct plan *plan, struct error *error) {
     struct layer *layer = &plan->layer;
     if (plan->options.index_only) layer->table = NULL;
@@ -42,34 +70,39 @@ static bool plan_layer(struct plan *plan, struct error *error) {
     memcpy(layer->bounds, plan->bound_names, sizeof layer->bounds);
     layer->index = rtree_index_of(
         layer, (struct rtree_space){plan->contents.dimensions, plan->options.int32}, plan->pool);
-    return true;
+    return rtree_choose_aux(&layer->index, plan->options.aux, plan->attributes, plan->pool, error);
+}
+
+bool rtree_register_srs(const struct srs *srs, const struct database *database, int64_t *srid,
+                        struct error *error) {
+    *srid = 0;
+    if (!database_run(database, error,
+                      "CREATE TABLE IF NOT EXISTS spatial_ref_sys (srid INTEGER UNIQUE, auth_name "
+                      "TEXT, auth_srid TEXT, srtext TEXT)"))
+        return false;
+    return srs->id <= 0 ||
+           (database_run(
+                database, error,
+                "INSERT INTO spatial_ref_sys (srid, auth_name, auth_srid, srtext) SELECT "
+                "iif(%d IN (SELECT srid FROM spatial_ref_sys), (SELECT max(srid) + 1 FROM "
+                "spatial_ref_sys), %d), "
+                "nullif(%Q, 'NONE'), iif(%Q = 'NONE', NULL, %d), %Q WHERE %Q NOT IN (SELECT "
+                "srtext FROM spatial_ref_sys WHERE srtext NOTNULL)",
+                srs->id, srs->id, srs->organization, srs->organization, srs->code, srs->definition,
+                srs->definition) &&
+            database_integer(database, srid, error,
+                             "SELECT srid FROM spatial_ref_sys WHERE srtext = %Q",
+                             srs->definition));
 }
 
 bool rtree_register_geometry(struct layer *layer, const struct database *database,
                              struct error *error) {
-    const struct srs *srs = &layer->srs;
-    int64_t srid = 0;
-    if (!database_run(database, error,
-                      "CREATE TABLE IF NOT EXISTS geometry_columns (f_table_name VARCHAR, "
-                      "f_geometry_column VARCHAR, "
-                      "geometry_type INTEGER, coord_dimension INTEGER, srid INTEGER, "
-                      "geometry_format VARCHAR);"
-                      "CREATE TABLE IF NOT EXISTS spatial_ref_sys (srid INTEGER UNIQUE, auth_name "
-                      "TEXT, auth_srid TEXT, srtext TEXT)"))
-        return false;
-    if (srs->id > 0 &&
-        !(database_run(database, error,
-                       "INSERT INTO spatial_ref_sys (srid, auth_name, auth_srid, srtext) SELECT "
-                       "iif(%d IN (SELECT srid FROM spatial_ref_sys), (SELECT max(srid) + 1 FROM "
-                       "spatial_ref_sys), %d), "
-                       "nullif(%Q, 'NONE'), iif(%Q = 'NONE', NULL, %d), %Q WHERE %Q NOT IN (SELECT "
-                       "srtext FROM spatial_ref_sys WHERE srtext NOTNULL)",
-                       srs->id, srs->id, srs->organization, srs->organization, srs->code,
-                       srs->definition, srs->definition) &&
-          database_integer(database, &srid, error,
-                           "SELECT srid FROM spatial_ref_sys WHERE srtext = %Q", srs->definition)))
-        return false;
-    return database_run(database, error,
+    int64_t srid;
+    return rtree_register_srs(&layer->srs, database, &srid, error) &&
+           database_run(database, error,
+                        "CREATE TABLE IF NOT EXISTS geometry_columns (f_table_name VARCHAR, "
+                        "f_geometry_column VARCHAR, geometry_type INTEGER, coord_dimension "
+                        "INTEGER, srid INTEGER, geometry_format VARCHAR);"
                         "INSERT INTO geometry_columns (f_table_name, f_geometry_column, "
                         "geometry_type, coord_dimension, "
                         "srid, geometry_format) VALUES (%Q, %Q, %d, %d, nullif(%lld, 0), 'WKB')",
@@ -84,8 +117,8 @@ static bool create(struct plan *plan, const struct database *database, struct er
            (!layer->table || !layer->geometry || rtree_register_geometry(layer, database, error));
 }
 
-static bool read_srs(struct layer *layer, int64_t srid, const struct database *database,
-                     struct pool *pool, struct error *error) {
+bool rtree_read_srs(struct layer *layer, int64_t srid, const struct database *database,
+                    struct pool *pool, struct error *error) {
     bool has_systems;
     if (!database_has_table(database, "spatial_ref_sys", &has_systems, error)) return false;
     if (!has_systems || srid <= 0 || srid > INT32_MAX) return true;
@@ -132,7 +165,7 @@ static bool discover_geometries(struct catalog *catalog, const struct database *
         layer.geometry_type = GEOMETRY_KINDS[type < GEOMETRY_TYPE_COUNT ? type : GEOMETRY_ANY].name;
         layer.z = statement_integer(&rows, 3) > 2 ? AXIS_SOMETIMES : AXIS_NEVER;
         catalog_claim(catalog, pool_printf(pool, "%s" INDEX_SUFFIX, layer.name), &layer);
-        ok = read_srs(&layer, statement_integer(&rows, 4), database, pool, error) &&
+        ok = rtree_read_srs(&layer, statement_integer(&rows, 4), database, pool, error) &&
              catalog_add(catalog, database, layer, error);
     }
     return statement_finish(&rows, error) && ok;
@@ -165,8 +198,7 @@ static bool discover(struct catalog *catalog, const struct database *database,
         struct layer layer = layer_of_table(&RTREE_LAYOUT, NULL);
         catalog_claim(catalog, catalog->unclaimed.items[0].name, &layer);
         struct span name = span_of(layer.name = layer.index.name);
-        if (name.size > strlen(INDEX_SUFFIX) && text_ends_with(name, INDEX_SUFFIX) &&
-            !layer.index.is_geopoly) {
+        if (name.size > strlen(INDEX_SUFFIX) && text_ends_with(name, INDEX_SUFFIX)) {
             const char *stem = pool_copy(
                 &catalog->pool, (struct span){name.data, name.size - strlen(INDEX_SUFFIX)});
             if (!catalog_find(catalog, stem)) layer.name = stem;
@@ -185,8 +217,9 @@ bool wkb_wrap(const struct layer *layer, struct span wkb, struct buffer *room, s
     return true;
 }
 
-bool wkb_unwrap(struct span stored, struct span *wkb, struct error *error) {
-    (void)error;
+bool wkb_unwrap(struct span stored, struct geometry_builder *room, struct span *wkb,
+                struct error *error) {
+    (void)room, (void)error;
     *wkb = stored;
     return true;
 }
@@ -194,7 +227,8 @@ bool wkb_unwrap(struct span stored, struct span *wkb, struct error *error) {
 const struct layout RTREE_LAYOUT = {
     .name = "rtree",
     .own_columns = "fid geom",
-    .check = check,
+    .options = "--index-only --int32 --aux",
+    .reserves = rtree_reserves,
     .plan = plan_layer,
     .create = create,
     .discover = discover,

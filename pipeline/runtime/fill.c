@@ -21,8 +21,8 @@ static bool commit_batch(void *context, struct item item, struct error *error) {
     return filling->sink->methods->commit_batch(filling->sink, &filling->batches[item.slot], error);
 }
 
-bool table_fill(struct sink *sink, const struct table_filler *filler, const struct job *job,
-                struct error *error) {
+bool table_add(struct sink *sink, const struct table_filler *filler, const struct job *job,
+               struct error *error) {
     struct filling filling = {sink, filler,
                               separate_array(conveyor_slots(job), sizeof(struct sink_batch))};
     if (!filling.batches) return fail_memory(error);
@@ -31,10 +31,15 @@ bool table_fill(struct sink *sink, const struct table_filler *filler, const stru
                                 .work = make_batch,
                                 .deliver = commit_batch,
                                 .activity = filler->activity};
-    bool ok = sink->methods->begin_table(sink, &filler->table, error) &&
-              conveyor_run(&conveyor, job, error) && sink->methods->end_table(sink, error);
+    bool ok = conveyor_run(&conveyor, job, error);
     for (size_t slot = 0; slot < conveyor_slots(job); slot++)
         sink_batch_release(&filling.batches[slot]);
     free(filling.batches);
     return ok;
+}
+
+bool table_fill(struct sink *sink, const struct table_filler *filler, const struct job *job,
+                struct error *error) {
+    return sink->methods->begin_table(sink, &filler->table, error) &&
+           table_add(sink, filler, job, error) && sink->methods->end_table(sink, error);
 }

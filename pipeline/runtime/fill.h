@@ -30,3 +30,7 @@ struct table_filler {
 
 bool table_fill(struct sink *sink, const struct table_filler *filler, const struct job *job,
                 struct error *error);
+
+/* The same for a table that the caller begins and ends, and so may add to more than once. */
+bool table_add(struct sink *sink, const struct table_filler *filler, const struct job *job,
+               struct error *error);

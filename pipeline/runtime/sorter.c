@@ -284,3 +284,15 @@ bool sorter_load(struct sorter *sorter, size_t thread, uint64_t index, struct so
     sort_records(records, spare, batch->count);
     return true;
 }
+
+uint64_t sorter_find(const struct sorter *sorter, int64_t key) {
+    size_t low = 0, high = sorter->batches.count - 1;
+    while (low < high) {
+        size_t middle = (low + high) / 2;
+        if (sorter->batches.items[middle].highest < key)
+            low = middle + 1;
+        else
+            high = middle;
+    }
+    return low;
+}

@@ -104,3 +104,7 @@ bool spool_fetch(const struct spool *spool, struct spool_hand *hand, struct piec
     *bytes = buffer_span(room);
     return true;
 }
+
+void spool_discard(const struct spool *spool, struct piece piece) {
+    if (piece.stored_size) file_discard(spool->fd, piece.offset, piece.stored_size);
+}

@@ -44,3 +44,6 @@ bool spool_put(struct spool *spool, struct spool_hand *hand, struct span bytes, 
 /* Shows a piece, aligned for any integer: where it lies in memory, or else read into `room`. */
 bool spool_fetch(const struct spool *spool, struct spool_hand *hand, struct piece piece,
                  struct buffer *room, struct span *bytes, struct error *error);
+
+/* Gives back the room on disk of a piece that will not be fetched again. */
+void spool_discard(const struct spool *spool, struct piece piece);

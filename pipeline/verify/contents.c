@@ -137,7 +137,7 @@ static bool check_rows(const struct inspection *inspection, const struct databas
     struct queue entries = {batch->records, batch->records + batch->count};
     struct statement rows = places_prepare(layer, database);
     size_t dimensions = layer_dimensions(layer);
-    struct place place;
+    struct place place = {0};
     struct error problem;
     for (bind_range(&rows, batch); statement_next(&rows); range->rows++) {
         place_read(layer, &rows, &place, &problem);
@@ -158,6 +158,7 @@ static bool check_rows(const struct inspection *inspection, const struct databas
                     findings);
     }
     while (entries.next < entries.end) report_stray(findings, dequeue(&entries), "no row");
+    place_release(&place);
     return statement_finish(&rows, error);
 }
 

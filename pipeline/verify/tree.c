@@ -373,26 +373,16 @@ static bool check_strays(const struct walk *walk, bool of_parents, struct error 
     return statement_finish(&rows, error);
 }
 
-/* A view in a shadow table's place could do anything, and a table with no such key would be slow.
- */
 static bool check_shadow_tables(const struct walk *walk, struct error *error) {
-    static const char *const TABLES[][3] = {{"node", "nodeno", "data"},
-                                            {"parent", "nodeno", "parentnode"},
-                                            {"rowid", "rowid", "nodeno"}};
-    for (size_t i = 0; i < COUNT_OF(TABLES); i++) {
-        int64_t columns;
-        if (!database_integer(walk->inspection->readers->databases, &columns, error,
-                              "SELECT count(*) FROM sqlite_master AS t, pragma_table_info(t.name) "
-                              "AS c WHERE t.type = 'table' AND "
-                              "t.rootpage > 0 AND t.name = '%q_%s' COLLATE NOCASE AND ((c.cid, "
-                              "c.name, upper(c.type), c.pk) = "
-                              "(0, %Q, 'INTEGER', 1) OR (c.cid, c.name, c.pk) = (1, %Q, 0))",
-                              walk->name, TABLES[i][0], TABLES[i][1], TABLES[i][2]))
+    for (size_t i = 0; i < COUNT_OF(RTREE_SHADOWS); i++) {
+        bool is_sound;
+        if (!rtree_table_has_shadow(&walk->inspection->layer->index, RTREE_SHADOWS[i],
+                                    walk->inspection->readers->databases, &is_sound, error))
             return false;
-        if (columns != 2)
+        if (!is_sound)
             findings_add(walk->inspection->findings, FAULT_SHADOW_TABLE,
                          "the table %s_%s is missing, or is not as SQLite makes it", walk->name,
-                         TABLES[i][0]);
+                         RTREE_SHADOWS[i]);
     }
     return true;
 }

@@ -46,14 +46,15 @@ TEST(nodes_are_full_but_for_the_last_two_which_hold_a_third) {
 }
 
 static void check_numbers(const struct rtree_shape *shape) {
-    int64_t next = RTREE_ROOT;
-    for (size_t level = shape->depth + 1; level--;)
+    assert_int_equal(rtree_shape_node_number(shape, shape->depth, 0), RTREE_ROOT);
+    int64_t next = RTREE_ROOT + 1;
+    for (size_t level = 0; level < shape->depth; level++)
         for (uint64_t node = 0; node < shape->nodes[level]; node++)
             assert_int_equal(rtree_shape_node_number(shape, level, node), next++);
     assert_int_equal(rtree_shape_node_count(shape), next - RTREE_ROOT);
 }
 
-TEST(nodes_are_numbered_from_the_root_without_gaps) {
+TEST(nodes_are_numbered_from_the_leaves_without_gaps) {
     for_many_shapes(check_numbers);
 }
 
@@ -81,5 +82,5 @@ TEST(halving_reaches_every_leaf_in_order) {
 
 TEST_MAIN(RUN(a_level_is_added_when_the_root_overflows),
           RUN(nodes_are_full_but_for_the_last_two_which_hold_a_third),
-          RUN(nodes_are_numbered_from_the_root_without_gaps),
+          RUN(nodes_are_numbered_from_the_leaves_without_gaps),
           RUN(halving_reaches_every_leaf_in_order))

@@ -1,0 +1,47 @@
+/* What a thread needs to turn a dataset's features into the values of rows. */
+#pragma once
+
+#include "formats/geopoly/parts.h"
+#include "pipeline/build/loading.h"
+#include "pipeline/tree/writer.h"
+
+struct encoder {
+    SEPARATE const struct loading *loading;
+
+    /* Where the batch in hand goes. */
+    struct item item;
+    const struct row_writer *rows;
+    struct aux_writer *aux;
+    struct entry_store *entries;
+    int64_t next_row;
+
+    struct geometry_builder rectangle;
+    struct part_maker parts;
+    struct buffer blob;
+    struct sql_value values[LIMIT_COLUMNS];
+    struct spelling spellings[LIMIT_COLUMNS];
+};
+
+/* The value as a column of `type` stores it, in `room` if need be. */
+static inline struct sql_value sql_of_value(const struct value *value, enum column_type type,
+                                            struct spelling *room) {
+    int64_t integer;
+    if (value->kind == VALUE_NULL) return SQL_NULL_VALUE;
+    if (type == TYPE_REAL && value_is_number(value)) return sql_real(value_to_double(value));
+    if (type == TYPE_INTEGER && value_to_integer(value, &integer)) return sql_integer(integer);
+    if (type == TYPE_BOOLEAN && value->kind == VALUE_BOOLEAN) return sql_integer(value->integer);
+    if (value->kind == VALUE_BLOB) return sql_blob(value->text);
+    return sql_text(value->kind == VALUE_TEXT ? value->text : value_spelling(value, room));
+}
+
+static inline void encoder_put_fields(struct encoder *encoder, const struct feature *feature,
+                                      struct fields fields, struct sql_value *values) {
+    for (size_t i = 0; i < fields.count; i++)
+        values[i] = sql_of_value(&feature->values[fields.items[i].column], fields.items[i].type,
+                                 &encoder->spellings[i]);
+}
+
+/* Fills a store from the dataset's batches. `add` gets an encoder, whose `entries` and `item` say
+ * where they go. */
+bool encoders_make_entries(const struct loading *loading, feature_visitor *add,
+                           struct entry_store *store, struct error *error);
