@@ -7,7 +7,7 @@
 
 #include "cmd/sqlext/geopoly_table.h"
 
-enum { BATCH_GROWTH = 8, LARGEST_BATCH = 1 << 20 };
+enum { BATCH_GROWTH = 8, LARGEST_BATCH = 1 << 20, MOST_SPARE_ROWIDS = 1 << 14 };
 
 struct cursor {
     sqlite3_vtab_cursor base;
@@ -27,12 +27,19 @@ static struct table *table_of(const struct cursor *cursor) {
     return (struct table *)cursor->base.pVtab;
 }
 
+void cursor_free(struct cursor *cursor) {
+    if (!cursor) return;
+    sqlite3_finalize(cursor->scan);
+    sqlite3_finalize(cursor->fetch);
+    free(cursor->rowids.items);
+    free(cursor);
+}
+
 int cursor_open(sqlite3_vtab *base, sqlite3_vtab_cursor **opened) {
     struct table *table = (struct table *)base;
-    struct cursor *cursor = calloc(1, sizeof *cursor);
+    struct cursor *cursor = table->spare ? table->spare : calloc(1, sizeof *cursor);
     if (!cursor) return SQLITE_NOMEM;
-    cursor->fetch = table->spare_fetch;
-    table->spare_fetch = NULL;
+    table->spare = NULL;
     cursor->next_open = table->cursors;
     table->cursors = cursor;
     *opened = &cursor->base;
@@ -46,12 +53,13 @@ int cursor_close(sqlite3_vtab_cursor *base) {
     while (*link != cursor) link = &(*link)->next_open;
     *link = cursor->next_open;
 
-    sqlite3_finalize(cursor->scan);
+    sqlite3_reset(cursor->scan);
     sqlite3_reset(cursor->fetch);
-    sqlite3_finalize(table->spare_fetch);
-    table->spare_fetch = cursor->fetch;
-    free(cursor->rowids.items);
-    free(cursor);
+    cursor->walk.pending = 0;
+    if (table->spare || cursor->rowids.capacity > MOST_SPARE_ROWIDS)
+        cursor_free(cursor);
+    else
+        table->spare = cursor;
     return SQLITE_OK;
 }
 
@@ -97,6 +105,7 @@ static bool start_search(struct cursor *cursor, sqlite3_value *polygon, struct e
     struct buffer points = {0};
     if (ring_of_value(polygon, &points)) {
         ring_box(ring_in(&points), cursor->window);
+        node_cache_turn_on(&table->shadow.cache, table->shadow.db, table->shadow.schema);
         rtree_walk_start(&cursor->walk, &table->shadow.store, cursor->window, 0);
     }
     bool ok = buffer_check(&points, error);

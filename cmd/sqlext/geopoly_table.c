@@ -20,7 +20,7 @@ int table_report(struct table *table, const struct error *error) {
 
 static int disconnect(sqlite3_vtab *base) {
     struct table *table = (struct table *)base;
-    sqlite3_finalize(table->spare_fetch);
+    cursor_free(table->spare);
     shadow_close(&table->shadow);
     comparer_release(&table->comparer);
     sqlite3_free(base->zErrMsg);

@@ -11,8 +11,8 @@ struct table {
     sqlite3_vtab base;
     struct shadow shadow;
     struct comparer comparer;
-    struct cursor *cursors;    /* those that are open */
-    sqlite3_stmt *spare_fetch; /* the last cursor's, as preparing one takes longer than a search */
+    struct cursor *cursors; /* those that are open */
+    struct cursor *spare;   /* a closed one, as making another takes longer than a search */
     bool has_been_edited;
 };
 
@@ -23,6 +23,9 @@ int table_update(sqlite3_vtab *base, int count, sqlite3_value **values, sqlite3_
 
 /* Has the open cursors finish with the tree, so that it can be changed. */
 bool cursors_expect_edits(struct table *table, struct error *error);
+
+/* It may be NULL. */
+void cursor_free(struct cursor *cursor);
 
 int cursor_open(sqlite3_vtab *base, sqlite3_vtab_cursor **opened);
 int cursor_close(sqlite3_vtab_cursor *base);

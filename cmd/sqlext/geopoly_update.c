@@ -98,6 +98,7 @@ int table_update(sqlite3_vtab *base, int count, sqlite3_value **values, sqlite3_
     struct table *table = (struct table *)base;
     sqlite3_int64 last_inserted = sqlite3_last_insert_rowid(table->shadow.db);
     table->has_been_edited = true;
+    table->shadow.cache.is_on = false;
     int code = change_row(table, count, values, rowid);
     sqlite3_set_last_insert_rowid(table->shadow.db, last_inserted);
     return code;

@@ -91,6 +91,7 @@ static bool read_node(void *context, int64_t number, struct span *blob, struct e
     struct shadow *shadow = context;
     sqlite3_stmt *statement;
     bool has_row;
+    if (node_cache_find(&shadow->cache, number, blob)) return true;
     if (!find_statement(shadow, READ_NODE, &statement, error)) return false;
     sqlite3_bind_int64(statement, 1, number);
     if (!shadow_step(shadow, statement, &has_row, error)) return false;
@@ -98,7 +99,9 @@ static bool read_node(void *context, int64_t number, struct span *blob, struct e
     if (has_row) buffer_put_span(&shadow->node, bytes_of(sqlite3_column_value(statement, 0)));
     sqlite3_reset(statement);
     *blob = buffer_span(&shadow->node);
-    return buffer_check(&shadow->node, error);
+    if (!buffer_check(&shadow->node, error)) return false;
+    node_cache_offer(&shadow->cache, shadow->db, shadow->schema, number, *blob);
+    return true;
 }
 
 static bool count_nodes(void *context, uint64_t *count, struct error *error) {
@@ -160,6 +163,7 @@ void shadow_close(struct shadow *shadow) {
     sqlite3_free(shadow->schema);
     sqlite3_free(shadow->name);
     buffer_release(&shadow->node);
+    node_cache_release(&shadow->cache);
 }
 
 bool shadow_create(struct shadow *shadow, struct error *error) {

@@ -1,7 +1,7 @@
 /* The three shadow tables of a geopoly table, as a store of nodes and of rows. */
 #pragma once
 
-#include "cmd/sqlext/extension.h"
+#include "cmd/sqlext/node_cache.h"
 #include "rtree/store.h"
 
 enum shadow_statement {
@@ -28,6 +28,7 @@ struct shadow {
     int code;         /* of SQLite's last failure */
     sqlite3_stmt *statements[SHADOW_STATEMENT_COUNT];
     struct buffer node;
+    struct node_cache cache; /* must be off while the tree is edited */
 };
 
 /* False if memory ran out. The shadow must stay where it is, and be closed whatever the result. */

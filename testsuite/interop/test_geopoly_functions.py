@@ -56,6 +56,7 @@ def test_functions_of_one_polygon_are_as_the_real_ones(call):
     assert_same(f"SELECT {call}", cases)
 
 
+ODD_NUMBERS = ".5 -.5 +1 01 -01 1. 1.e1 1e2 1E+2 1e-2 1e - -0 0x1 1e39 NaN null"
 ODD_VALUES = [
     None,
     7,
@@ -76,10 +77,7 @@ ODD_VALUES = [
     "[[0,0],,[1,0],[1,1],[0,0]]",
     "[[0,0,9],[1,0,9,9],[1,1],[0,0]]",
     "[[0.1,0],[1,0],[1,1],[0.1000000001,0]]",
-    *(
-        f"[[0,0],[{number},0],[1,1],[0,0]]"
-        for number in ".5 -.5 +1 01 -01 1. 1.e1 1e2 1E+2 1e-2 1e - -0 0x1 1e39 NaN null".split()
-    ),
+    *(f"[[0,0],[{number},0],[1,1],[0,0]]" for number in ODD_NUMBERS.split()),
     "[[0,0],[1.0000000596046447755,0],[1,1],[0,0]]",
     b"",
     blob([(0, 0), (1, 0)]),

@@ -236,11 +236,25 @@ def test_a_cursor_outlives_the_rollback_of_its_rows(host):
     assert sorted(a for (a,) in [*seen, *cursor] if a) == list(range(1, 101))
 
 
-def test_an_idle_table_holds_no_lock(host):
-    database = filled(host("t.db"), 100)
-    assert rows(database, "SELECT 1 FROM t WHERE geopoly_overlap(_shape, ?) LIMIT 1", WORLD)
-    rows(host("t.db"), "DELETE FROM t WHERE a > 2")
-    assert found(database) == [1, 2]
+@pytest.mark.parametrize("journal", ["DELETE", "WAL"])
+def test_a_search_sees_each_commit_and_then_holds_no_lock(host, journal):
+    database, other = filled(host("t.db"), 100), host("t.db")
+    rows(database, f"PRAGMA journal_mode = {journal}")
+    for count, editor in [(80, other), (60, database), (40, other), (2, other)]:
+        assert rows(database, "SELECT 1 FROM t WHERE geopoly_overlap(_shape, ?) LIMIT 1", WORLD)
+        rows(editor, "DELETE FROM t WHERE a > ?", count)
+        assert found(database) == list(range(1, count + 1))
+
+
+def test_nodes_that_were_rolled_back_are_forgotten(host):
+    database = filled(host(), 300)
+    cursor = database.execute("SELECT a FROM t WHERE geopoly_overlap(_shape, ?)", (WORLD,))
+    rows(database, "BEGIN")
+    rows(database, "UPDATE t_node SET data = zeroblob(length(data))")
+    assert len(cursor.fetchall()) < 300
+    assert found(database) == []
+    rows(database, "ROLLBACK")
+    assert found(database) == list(range(1, 301))
 
 
 @pytest.mark.parametrize("schema", ["main", "temp", '"an other"'])

@@ -97,7 +97,7 @@ static void assert_node_is_sound(const struct tree *tree, int64_t number, size_t
                                  const double *parent, struct census *census) {
     struct rtree_space space = tree->store.space;
     struct rtree_node node;
-    double box[BOX_MAX_BOUNDS], cover[BOX_MAX_BOUNDS];
+    double box[BOX_MAX_BOUNDS] = {0}, cover[BOX_MAX_BOUNDS] = {0};
     assert_ok(rtree_load(&tree->store, number, &node, &error));
     assert_true(node.cells.count >= (parent   ? rtree_node_capacity(space, node.size) / 3
                                      : height ? 2
