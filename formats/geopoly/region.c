@@ -4,6 +4,7 @@
 #include <stdlib.h>
 
 #include "formats/geometry/wkb.h"
+#include "formats/geopoly/edge_sort.h"
 
 void region_clear(struct region *region) {
     region->edges.size = region->edge_count = 0;
@@ -48,15 +49,13 @@ bool region_add_wkb(struct region *region, struct span wkb, struct buffer *room,
                     &(struct wkb_rings){region, room}, NULL, error);
 }
 
-static int compare_starts(const void *first, const void *second) {
-    const struct segment *a = first, *b = second;
+static inline int compare_starts(const struct segment *a, const struct segment *b) {
     int order = point_order(a->left, b->left);
     return order ? order : point_order(a->right, b->right);
 }
 
 /* By slope, and then by height: 0 for two on one line. */
-static int compare_lines(const void *first, const void *second) {
-    const struct segment *a = first, *b = second;
+static inline int compare_lines(const struct segment *a, const struct segment *b) {
     int order = turn(b->left, b->right, a->left, a->right);
     return order ? order : orient(b->left, b->right, a->left);
 }
@@ -65,23 +64,12 @@ static int compare_points(const void *a, const void *b) {
     return point_order(*(const struct point *)a, *(const struct point *)b);
 }
 
-static ALWAYS_INLINE void sort_edges(struct segment *edges, size_t count,
-                                     int (*compare)(const void *, const void *)) {
-    enum { FEW = 32 };
-    if (count > FEW) qsort(edges, count, sizeof *edges, compare);
-    for (size_t i = 1; count <= FEW && i < count; i++) {
-        struct segment edge = edges[i];
-        size_t at = i;
-        for (; at && compare(&edges[at - 1], &edge) > 0; at--) edges[at] = edges[at - 1];
-        edges[at] = edge;
-    }
-}
-
 /* Along a line, every end of an edge turns the boundary on or off. So the ends, in order and taken
- * in pairs, are what an odd number of the edges cover. Returns how many edges that leaves. */
+ * in pairs, are what an odd number of the edges cover. Returns how many edges that leaves.
+ * After them must be room for as many again. */
 static size_t cancel_doubles(struct segment *edges, size_t count) {
     size_t kept = 0;
-    sort_edges(edges, count, compare_lines);
+    sort_edges(edges, count, edges + count, compare_lines);
     for (size_t first = 0, end; first < count; first = end) {
         for (end = first + 1; end < count && compare_lines(&edges[first], &edges[end]) == 0;) end++;
         if (end - first > 1)
@@ -102,9 +90,13 @@ static void put_reaches(struct region *region) {
 }
 
 bool region_seal(struct region *region, struct error *error) {
+    if (!buffer_reserve(&region->edges, region->edges.size)) {
+        region_clear(region);
+        return fail_memory(error);
+    }
     struct segment *edges = (void *)region->edges.data;
     size_t count = cancel_doubles(edges, region->edges.size / sizeof *edges);
-    sort_edges(edges, count, compare_starts);
+    sort_edges(edges, count, edges + count, compare_starts);
     box_clear(2, region->box);
     for (size_t i = 0; i < count; i++) {
         box_add_point(region->box, edges[i].left);

@@ -65,6 +65,18 @@ TEST(turns_are_exact_where_doubles_are_not) {
     }
 }
 
+/* Of three Fibonacci numbers in a row, the middle's square is 1 off the product of the others. */
+TEST(turns_are_exact_where_products_are_rounded) {
+    double low = 0, middle = 1;
+    for (int side = 1; middle < 1e15; side = -side) {
+        double high = low + middle;
+        assert_int_equal(
+            orient((struct point){0, 0}, (struct point){middle, low}, (struct point){high, middle}),
+            side);
+        low = middle, middle = high;
+    }
+}
+
 TEST(a_vertex_on_a_sloping_edge_is_on_it) {
     for (int run = 1; run < 23; run++)
         for (int rise = 1; rise < 12; rise++) {
@@ -247,7 +259,8 @@ TEST(points_lie_to_a_ring_as_in_geos) {
     }
 }
 
-TEST_MAIN(RUN(turns_are_exact_where_doubles_are_not), RUN(a_vertex_on_a_sloping_edge_is_on_it),
+TEST_MAIN(RUN(turns_are_exact_where_doubles_are_not),
+          RUN(turns_are_exact_where_products_are_rounded), RUN(a_vertex_on_a_sloping_edge_is_on_it),
           RUN(what_has_no_area_counts_for_nothing), RUN(rings_on_small_grids_relate_as_in_geos),
           RUN(stars_of_floats_relate_as_in_geos),
           RUN(polygons_with_holes_and_parts_relate_as_in_geos),
