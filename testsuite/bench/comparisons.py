@@ -10,6 +10,7 @@ from contenders import (
     spx_verify,
     sqlite_shell,
 )
+from geopoly_queries import measure_geopoly_queries
 from memory import measure_memory
 from quality import measure_quality
 from report import Result
@@ -29,6 +30,7 @@ COMPARISONS: dict[str, Callable[[Bench], Iterator[Result]]] = {
     "points": Race(POINTS, [Match(*PIPELINE, *OGR2OGR, target=4)]),
     "buildings": Race(BUILDINGS, [Match(*PIPELINE, *OGR2OGR, target=10)]),
     "verify": Race(BOXES, [Match(*VERIFY, *RTREECHECK, target=5)]),
+    "geopoly-queries": measure_geopoly_queries,
     "memory": measure_memory,
     "quality": measure_quality,
 }
