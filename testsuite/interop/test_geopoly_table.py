@@ -1,9 +1,12 @@
 """The extension's virtual table, beside the real geopoly and beside an ordinary table."""
 
+import json
+import shutil
 from random import Random
 
 import apsw
 import pytest
+from command import load
 from extension import (
     SQL_ERRORS,
     assert_tree_is_sound,
@@ -358,3 +361,20 @@ def test_a_table_that_has_lost_a_shadow_can_be_dropped(host):
     filled(real("t.db"), 5).execute("DROP TABLE t_node")
     rows(host("t.db"), "DROP TABLE t")
     assert rows(real("t.db"), "SELECT * FROM sqlite_master") == []
+
+
+def test_a_packed_table_is_searched_and_edited_as_by_the_real_one(host):
+    random = Random(7)
+    rings = (star(random, 2) for _ in range(2700))
+    text = "\n".join(json.dumps({"type": "Polygon", "coordinates": [[*r, r[0]]]}) for r in rings)
+    shutil.copy(load(text, "t.db", "--layout", "geopoly", "--srs", "EPSG:3857"), "copy.db")
+    database, expected = host("t.db"), real("copy.db")
+    for _ in range(12):
+        shape = blob(star(random, 30))
+        search = "SELECT rowid, * FROM t WHERE geopoly_overlap(_shape, ?) ORDER BY 1"
+        assert rows(database, search, shape) == rows(expected, search, shape)
+        for each in (database, expected):
+            rows(each, "DELETE FROM t WHERE geopoly_within(_shape, ?)", shape)
+    assert 0 < value(database, "SELECT count(*) FROM t") < 2000
+    assert rows(real("t.db"), EVERYTHING) == rows(expected, EVERYTHING)
+    assert_tree_is_sound(database)
