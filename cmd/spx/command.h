@@ -4,6 +4,7 @@
 #include "cmd/spx/options.h"
 #include "pipeline/build/build.h"
 #include "pipeline/ingest/ingest.h"
+#include "pipeline/report/report.h"
 
 /* Everything that a command line can say. */
 struct settings {
@@ -24,6 +25,7 @@ struct settings {
     const char *gpkg_version;
 
     bool deep, no_verify;
+    struct report_options report;
 
     const char *to;
     bool escapes_formulas;
@@ -44,7 +46,7 @@ struct command {
 extern const struct command INGEST_COMMAND, BUILD_COMMAND, VERIFY_COMMAND, LOAD_COMMAND,
     EXPORT_COMMAND, INFO_COMMAND;
 
-extern const struct option_group GENERAL_OPTIONS, INPUT_OPTIONS, BUILD_OPTIONS;
+extern const struct option_group GENERAL_OPTIONS, INPUT_OPTIONS, BUILD_OPTIONS, REPORT_OPTIONS;
 
 /* The defaults, before options are parsed; and what follows from the options, after. */
 void settings_init(struct settings *settings);

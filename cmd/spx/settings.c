@@ -88,7 +88,12 @@ bool settings_complete(struct settings *settings, struct error *error) {
     build->table = settings->table;
     if (settings->gpkg_version)
         build->layout_options.gpkg_version = 10000 + 100 * (settings->gpkg_version[2] - '0');
-    return complete_job(settings, error) && read_clock(&build->layout_options.timestamp, error) &&
+    const char *report = settings->report.path;
+    if (report && settings->output && strcmp(report, settings->output) == 0)
+        return fail_usage(error, "--report and -o both name '%s'", report);
+    return complete_job(settings, error) &&
+           target_check_distinct(report, settings->operands, settings->operand_count, error) &&
+           read_clock(&build->layout_options.timestamp, error) &&
            target_check_distinct(settings->output ? settings->output : "-", settings->operands,
                                  settings->operand_count, error);
 }

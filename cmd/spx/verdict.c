@@ -28,7 +28,8 @@ static void put_findings_text(const struct findings *findings, struct buffer *ou
     }
 }
 
-static void put_layer_text(const struct layer_verdict *verdict, struct buffer *out) {
+static void put_layer_text(const struct layer_verdict *verdict, const struct report *report,
+                           struct buffer *out) {
     put_printable(out, "%s: %" PRIu64 " row%s", verdict->layer->name, verdict->rows,
                   plural(verdict->rows));
     if (verdict->tree.nodes) {
@@ -36,13 +37,15 @@ static void put_layer_text(const struct layer_verdict *verdict, struct buffer *o
         tree_put_text(&verdict->tree, out);
     }
     buffer_put_char(out, '\n');
+    report_put_text(report, out);
     put_findings_text(&verdict->findings, out);
 }
 
-void verdict_put_text(const struct verdict *verdict, const char *name, struct buffer *out) {
+void verdict_put_text(const struct verdict *verdict, const struct report *report, const char *name,
+                      struct buffer *out) {
     uint64_t faults = verdict_faults(verdict);
     for (size_t i = 0; i < verdict->layers.count; i++)
-        put_layer_text(&verdict->layers.items[i], out);
+        put_layer_text(&verdict->layers.items[i], report, out);
     put_findings_text(&verdict->findings, out);
     if (faults)
         put_printable(out, "%s: FAILED, with %" PRIu64 " fault%s\n", name, faults, plural(faults));
@@ -66,7 +69,8 @@ static void put_findings_json(const struct findings *findings, bool faults, stru
     buffer_put_char(out, ']');
 }
 
-static void put_layer_json(const struct layer_verdict *verdict, struct buffer *out) {
+static void put_layer_json(const struct layer_verdict *verdict, const struct report *report,
+                           struct buffer *out) {
     buffer_put_string(out, "{\"table\":");
     json_put_string(out, span_of(verdict->layer->name));
     buffer_printf(out, ",\"layout\":\"%s\",\"rows\":%" PRIu64, verdict->layer->layout->name,
@@ -76,20 +80,29 @@ static void put_layer_json(const struct layer_verdict *verdict, struct buffer *o
         buffer_printf(out, ",\"digest\":\"%016" PRIx64 "\",\"windows\":%zu", verdict->digest,
                       verdict->windows);
     }
+    report_put_json(report, out);
     put_findings_json(&verdict->findings, true, out);
     put_findings_json(&verdict->findings, false, out);
     buffer_put_char(out, '}');
 }
 
-void verdict_put_json(const struct verdict *verdict, const char *name, struct buffer *out) {
+void verdict_put_json(const struct verdict *verdict, const struct report *report, const char *name,
+                      struct buffer *out) {
     buffer_put_string(out, "{\"path\":");
     json_put_string(out, span_of(name));
     buffer_printf(out, ",\"ok\":%s,\"tables\":[", verdict_faults(verdict) ? "false" : "true");
     for (size_t i = 0; i < verdict->layers.count; i++) {
         if (i) buffer_put_char(out, ',');
-        put_layer_json(&verdict->layers.items[i], out);
+        put_layer_json(&verdict->layers.items[i], report, out);
     }
     buffer_put_char(out, ']');
     put_findings_json(&verdict->findings, true, out);
     buffer_put_string(out, "}\n");
+}
+
+bool verdict_report(struct verdict *verdict, struct report *report, struct readers *readers,
+                    const char *name, struct buffer *summary, struct error *error) {
+    if (!report_run(report, readers, verdict, error)) return false;
+    verdict_put_text(verdict, report, name, summary);
+    return buffer_check(summary, error) && report_publish(report, buffer_span(summary), error);
 }

@@ -60,3 +60,17 @@ void builder_rectangle(struct geometry_builder *builder, const double box[4]) {
     for (size_t i = 0; i < COUNT_OF(CORNERS); i++)
         builder_vertex(builder, (double[4]){box[CORNERS[i][0]], box[CORNERS[i][1]]}, 0);
 }
+
+void builder_box(struct geometry_builder *builder, const double box[4]) {
+    const double low[4] = {box[MIN_X], box[MIN_Y]}, high[4] = {box[MAX_X], box[MAX_Y]};
+    if (low[0] < high[0] && low[1] < high[1]) {
+        builder_rectangle(builder, box);
+    } else if (low[0] < high[0] || low[1] < high[1]) {
+        builder_begin(builder, GEOMETRY_LINE);
+        buffer_put_le32(&builder->wkb, 2);
+        builder_vertex(builder, low, 0);
+        builder_vertex(builder, high, 0);
+    } else {
+        builder_point(builder, low, 0);
+    }
+}

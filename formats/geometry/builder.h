@@ -82,3 +82,6 @@ void builder_close_vertices(struct geometry_builder *builder, enum geometry_type
 /* Whole geometries. A box gives the polygon of its corners. */
 void builder_point(struct geometry_builder *builder, const double *ordinates, unsigned axes);
 void builder_rectangle(struct geometry_builder *builder, const double box[4]);
+
+/* The points of a box as a valid geometry: a flat one gives a line or a point. */
+void builder_box(struct geometry_builder *builder, const double box[4]);

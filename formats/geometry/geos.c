@@ -13,6 +13,7 @@ static void hear_complaint(const char *message, void *context) {
 
 void geos_release(struct geos *geos) {
     if (geos->reader) GEOSWKBReader_destroy_r(geos->handle, geos->reader);
+    if (geos->writer) GEOSWKBWriter_destroy_r(geos->handle, geos->writer);
     if (geos->handle) GEOS_finish_r(geos->handle);
     buffer_release(&geos->straightened.wkb);
     *geos = (struct geos){0};
@@ -44,6 +45,19 @@ bool geos_read(struct geos *geos, struct span wkb, GEOSGeometry **geometry, stru
     *geometry =
         GEOSWKBReader_read_r(geos->handle, geos->reader, (const unsigned char *)wkb.data, wkb.size);
     return *geometry || fail_geos(geos, error);
+}
+
+bool geos_write(struct geos *geos, const GEOSGeometry *geometry, struct geometry_builder *builder,
+                struct error *error) {
+    if (!geos->writer && !(geos->writer = GEOSWKBWriter_create_r(geos->handle)))
+        return fail_memory(error);
+    GEOSWKBWriter_setOutputDimension_r(geos->handle, geos->writer, 3);
+    size_t size;
+    unsigned char *wkb = GEOSWKBWriter_write_r(geos->handle, geos->writer, geometry, &size);
+    if (!wkb) return fail_geos(geos, error);
+    bool ok = wkb_read((struct span){(const char *)wkb, size}, builder, error);
+    GEOSFree_r(geos->handle, wkb);
+    return ok;
 }
 
 void geos_free(const struct geos *geos, GEOSGeometry *geometry) {

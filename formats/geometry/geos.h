@@ -12,6 +12,7 @@
 struct geos {
     GEOSContextHandle_t handle;
     GEOSWKBReader *reader;
+    GEOSWKBWriter *writer;
     struct geometry_builder straightened;
     char complaint[256]; /* GEOS's last */
 };
@@ -24,6 +25,10 @@ void geos_error(const struct geos *geos, struct error *error);
 
 /* Arcs become short lines. It fails with an ERROR_DATA for a line or a ring of too few vertices. */
 bool geos_read(struct geos *geos, struct span wkb, GEOSGeometry **geometry, struct error *error);
+
+/* Puts a geometry into a cleared builder. */
+bool geos_write(struct geos *geos, const GEOSGeometry *geometry, struct geometry_builder *builder,
+                struct error *error);
 
 /* Either may be NULL. */
 void geos_free(const struct geos *geos, GEOSGeometry *geometry);

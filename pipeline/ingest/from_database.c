@@ -1,5 +1,7 @@
 /* A layer of a GeoPackage, or of another layout. One thread reads rows from SQLite, and a chunk
  * holds their values packed. A row's key becomes the column fid, and so its key again. */
+#include <stdlib.h>
+
 #include "pipeline/ingest/reader.h"
 #include "pipeline/layouts/features.h"
 #include "pipeline/runtime/database_file.h"
@@ -9,7 +11,7 @@ struct database_source {
     struct database database;
     struct catalog catalog;
     struct feature_table features;
-    struct statement rows;
+    struct feature_cursor cursor;
     bool has_ended;
 };
 
@@ -19,7 +21,7 @@ struct database_scratch {
 };
 
 static bool open_database(struct reader *reader, struct error *error) {
-    struct database_source *source = reader->state = pool_array(&reader->pool, 1, sizeof *source);
+    struct database_source *source = reader->state = separate_array(1, sizeof *source);
     struct layer *layer;
     const char *path;
     if (!source) return fail_memory(error);
@@ -31,18 +33,19 @@ static bool open_database(struct reader *reader, struct error *error) {
         !catalog_read(&source->catalog, &source->database, error) ||
         !catalog_choose(&source->catalog, &source->database, reader->options->layer, "--layer",
                         &layer, error) ||
-        !feature_table_open(&source->features, layer, &source->database, &reader->pool, error))
+        !feature_table_open(&source->features, layer, (struct feature_choice){0}, &source->database,
+                            &reader->pool, error))
         return false;
 
     reader->unit = UNIT_KEY;
-    reader->geometry_type = layer->geometry_type;
+    reader->geometry_type = layer->index.is_geopoly ? "" : layer->geometry_type;
     reader->rules.form = source->features.form;
     reader->rules.dimensions = source->features.dimensions;
     reader->rules.checks_range = false;
     if (!reader->rules.srs_is_forced && layer->srs.id >= 0) reader->rules.srs = layer->srs;
-    source->rows = statement_prepare(&source->database, "SELECT %s FROM %s ORDER BY 1",
-                                     source->features.select_list, source->features.from);
-    return statement_check(&source->rows, error);
+    feature_cursor_init(&source->cursor, &source->features, &source->database);
+    feature_cursor_seek(&source->cursor, ALL_ROWS);
+    return feature_cursor_check(&source->cursor, error);
 }
 
 static bool take_rows(struct reader *reader, struct chunk *chunk, bool *ended,
@@ -51,12 +54,12 @@ static bool take_rows(struct reader *reader, struct chunk *chunk, bool *ended,
     *ended = source->has_ended;
     for (chunk->bytes.size = 0;
          chunk->bytes.size < CHUNK_BYTES && !chunk->bytes.failed && !source->has_ended;) {
-        source->has_ended = !statement_next(&source->rows);
-        for (size_t i = 0; i < source->features.selected && !source->has_ended; i++)
-            sql_value_pack(&chunk->bytes, statement_value(&source->rows, (int)i));
+        source->has_ended = !feature_cursor_next(&source->cursor);
+        for (size_t i = 0; i < source->features.value_count && !source->has_ended; i++)
+            sql_value_pack(&chunk->bytes, source->cursor.values[i]);
     }
     chunk->records = buffer_span(&chunk->bytes);
-    return statement_check(&source->rows, error) && buffer_check(&chunk->bytes, error);
+    return feature_cursor_check(&source->cursor, error) && buffer_check(&chunk->bytes, error);
 }
 
 static bool parse_row(const struct feature_table *features, struct database_scratch *scratch,
@@ -87,8 +90,9 @@ static void parse_rows(const struct reader *reader, struct chunk *chunk) {
         if (!rows_add_column(rows, features->columns[i], &scratch->indexes[i])) return;
 
     for (const char *at = chunk->records.data; at < span_end(chunk->records);) {
-        for (size_t i = 0; i < features->selected; i++) scratch->stored[i] = sql_value_unpack(&at);
-        const struct sql_value *last = &scratch->stored[features->selected - 1];
+        for (size_t i = 0; i < features->value_count; i++)
+            scratch->stored[i] = sql_value_unpack(&at);
+        const struct sql_value *last = &scratch->stored[features->value_count - 1];
         rows_begin(rows, last->type == SQL_BLOB ? last->bytes : SPAN(""));
         rows->place.offset = scratch->stored[0].integer;
         if (!parse_row(features, scratch, rows) && !rows_reject(rows)) return;
@@ -98,10 +102,11 @@ static void parse_rows(const struct reader *reader, struct chunk *chunk) {
 static void close_database(struct reader *reader) {
     struct database_source *source = reader->state;
     if (!source) return;
-    statement_release(&source->rows);
+    feature_cursor_release(&source->cursor);
     database_close(&source->database);
     catalog_release(&source->catalog);
     temporary_release(&source->copy);
+    free(source);
 }
 
 const struct input_format DATABASE_FORMAT = {

@@ -14,8 +14,7 @@ struct layer {
     const char *name;  /* what --table calls it */
     const char *table; /* NULL for an index alone */
     const char *key;   /* the rowid, which the index goes by */
-    /* Where features are not known by their rowid, the column that they are known by; else NULL.
-     * Neighbouring rows with one value in it are the parts of one feature. */
+    /* Where features are not known by their rowid, the column that they are known by; else NULL. */
     const char *feature;
 
     /* A row is placed by its geometry, or by columns that hold the bounds of its box. */

@@ -94,3 +94,13 @@ void place_read(const struct layer *layer, struct statement *rows, struct place 
                           : read_bounds(layer, rows, place, problem)))
         place->kind = PLACE_UNREADABLE;
 }
+
+bool place_read_or_fail(const struct layer *layer, struct statement *rows, struct place *place,
+                        struct error *error) {
+    place_read(layer, rows, place, error);
+    if (!statement_check(rows, error)) return false;
+    return place->kind != PLACE_UNREADABLE ||
+           (error->kind == ERROR_DATA &&
+            fail_at(error, "%s: table '%s', id %lld: its place cannot be read",
+                    rows->database->name, layer->name, (long long)place->key));
+}

@@ -27,6 +27,10 @@ struct statement places_prepare(const struct layer *layer, const struct database
 void place_read(const struct layer *layer, struct statement *rows, struct place *place,
                 struct error *problem);
 
+/* The same, but PLACE_UNREADABLE is a failure, which names the row. */
+bool place_read_or_fail(const struct layer *layer, struct statement *rows, struct place *place,
+                        struct error *error);
+
 /* The box in the values of a row's bound columns, whose `names` are for messages. */
 bool box_of_sql(const char *const *names, const struct sql_value *bounds, size_t dimensions,
                 double *box, bool *has_box, struct error *error);

@@ -142,6 +142,6 @@ bool fail_beyond_int32(struct error *error, int64_t key, struct rtree_space spac
                        const double *box) {
     return fail_data(error,
                      "id %" PRId64 ": its box, %s, is out of the range of an int32 index; without "
-                                   "--int32 the index holds any number",
+                     "--int32 the index holds any number",
                      key, box_text(space.dimensions, box).text);
 }

@@ -22,6 +22,11 @@ uint64_t entry_source_count(const struct entry_source *source);
 bool entry_source_load(const struct entry_source *source, struct rtree_entries entries,
                        const struct job *job, struct error *error);
 
+struct stored_entries {
+    struct piece piece;
+    uint64_t first; /* how many come before them */
+};
+
 /* A source for entries that have to be worked out, and so are made once and kept in a spool.
  * All zeros is safe to release. It must stay where it is. */
 struct entry_store {
@@ -31,11 +36,7 @@ struct entry_store {
     uint64_t count;
 
     struct spool spool;
-    LIST(struct stored_entries {
-        struct piece piece;
-        uint64_t first;
-    })
-    batches;
+    LIST(struct stored_entries) batches;
     struct entry_tray *trays; /* by slot */
     struct store_hand *hands; /* by thread */
 };

@@ -4,13 +4,14 @@
 #include <stdlib.h>
 
 #include "formats/geometry/gpkg_blob.h"
+#include "formats/geopoly/ring.h"
 #include "pipeline/layouts/places.h"
 #include "pipeline/verify/checks.h"
 
 /* What one range of keys comes to. */
 struct range {
     SEPARATE struct findings findings;
-    uint64_t rows;
+    uint64_t rows, unplaced;
     double extent[BOX_MAX_BOUNDS];
 };
 
@@ -117,6 +118,29 @@ static void check_entry(const struct layer *layer, const struct place *place,
                      ", is %s, which does not enclose %s",
                      place->key, leaf_of(entry), box_text(dimensions, box).text,
                      box_text(dimensions, place->box).text);
+    else if (layer->index.is_geopoly && !box_encloses(dimensions, place->box, box))
+        findings_add(findings, FAULT_ENTRY_TOO_LARGE,
+                     "id %" PRId64 ": its index entry, in node %" PRId64
+                     ", is %s, and wider than its shape, %s, so geopoly_within can miss it",
+                     place->key, leaf_of(entry), box_text(dimensions, box).text,
+                     box_text(dimensions, place->box).text);
+}
+
+static void check_ring(struct place *place, struct findings *findings) {
+    if (place->kind == PLACE_UNREADABLE) return;
+    if (place->kind == PLACE_NONE || place->summary.type != GEOMETRY_POLYGON) {
+        findings_add(findings, FAULT_GEOMETRY, "id %" PRId64 ": its shape is %s", place->key,
+                     place->stored.data ? "longer than its blob claims" : "NULL");
+        place->kind = PLACE_UNREADABLE;
+    } else if (ring_from_blob(place->stored, &place->room.wkb) &&
+               ring_signed_area(ring_in(&place->room.wkb)) < 0) {
+        findings_add(
+            findings, FAULT_WINDING,
+            "id %" PRId64
+            ": its ring runs clockwise, and so has a negative area; geopoly_ccw() turns it",
+            place->key);
+    }
+    findings->failed |= place->room.wkb.failed;
 }
 
 /* The triggers of a GeoPackage go by a blob's header, not by its vertices. */
@@ -141,13 +165,16 @@ static bool check_rows(const struct inspection *inspection, const struct databas
     struct error problem;
     for (bind_range(&rows, batch); statement_next(&rows); range->rows++) {
         place_read(layer, &rows, &place, &problem);
+        findings->failed |= place.kind == PLACE_UNREADABLE && problem.kind == ERROR_SYSTEM;
         if (place.kind == PLACE_UNREADABLE)
             findings_add(findings, FAULT_GEOMETRY,
                          "id %" PRId64 ": its geometry cannot be read: %s", place.key,
                          problem.message);
         if (place.kind == PLACE_BOX) box_extend(dimensions, range->extent, place.box);
+        range->unplaced += place.kind == PLACE_NONE;
         if (place.summary.types & GEOMETRY_CURVED_TYPES) allow_for_arcs(place.box);
         if (layer->layout == &GPKG_LAYOUT && place.stored.data) check_header(&place, findings);
+        if (layer->index.is_geopoly) check_ring(&place, findings);
         if (!inspection->tree_was_walked) continue;
 
         while (entries.next < entries.end && entries.next->key < place.key)
@@ -169,7 +196,7 @@ static bool compare_range(void *context, struct item item, struct error *error) 
     struct range *range = &comparison->ranges[item.slot];
     struct sorted none;
     struct sorter_batch batch = {&none, 0, INT64_MIN, INT64_MAX};
-    range->rows = 0;
+    range->rows = range->unplaced = 0;
     box_clear(LIMIT_DIMENSIONS, range->extent);
     if (inspection->tree_was_walked) {
         if (!sorter_load(inspection->entries, item.thread, item.number, &batch, error))
@@ -189,6 +216,7 @@ static bool gather_range(void *context, struct item item, struct error *error) {
     (void)error;
     findings_take(&verdict->findings, &range->findings);
     verdict->rows += range->rows;
+    verdict->unplaced += range->unplaced;
     box_extend(LIMIT_DIMENSIONS, verdict->extent, range->extent);
     return true;
 }

@@ -26,6 +26,8 @@
     X(ENTRY_STRAY, "entry-stray", true)                                                            \
     X(ENTRY_TOO_SMALL, "entry-too-small", true)                                                    \
     X(GEOMETRY, "geometry", false)                                                                 \
+    X(WINDING, "winding", false)                                                                   \
+    X(ENTRY_TOO_LARGE, "entry-too-large", true)                                                    \
     X(WINDOW, "window", true)                                                                      \
     X(INDEX_NAME, "index-name", true)                                                              \
     X(INDEX_SQL, "index-sql", true)                                                                \
@@ -33,6 +35,7 @@
     X(TRIGGER, "trigger", true)                                                                    \
     X(FEATURE_COUNT, "feature-count", true)                                                        \
     X(RECEIPT, "receipt", false)                                                                   \
+    X(EXPECTATION, "expectation", false)                                                           \
     X(INTEGRITY_CHECK, "integrity-check", false)                                                   \
     X(RTREECHECK, "rtreecheck", true)
 

@@ -79,7 +79,7 @@ static bool verify_layers(struct readers *readers, const struct verify_options *
     struct catalog *catalog = &verdict->catalog;
     const char *name = options->receipt ? options->receipt->table : options->table;
     struct layer *layer;
-    if (!name && catalog->layers.count) {
+    if (!name && catalog->layers.count && !options->wants_one_layer) {
         for (size_t i = 0; i < catalog->layers.count; i++)
             if (!verify_layer(readers, &catalog->layers.items[i], options, verdict, error))
                 return false;

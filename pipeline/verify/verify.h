@@ -11,6 +11,7 @@ struct verify_options {
     const char *table; /* NULL for all */
     const struct receipt *receipt;
     bool deep;
+    bool wants_one_layer; /* with no name for it, the only one */
 };
 
 struct tree_facts {
@@ -25,7 +26,7 @@ static inline double tree_fill(const struct tree_facts *tree) {
 
 struct layer_verdict {
     const struct layer *layer;
-    uint64_t rows;
+    uint64_t rows, unplaced;
     double extent[BOX_MAX_BOUNDS]; /* of the rows */
     struct tree_facts tree;
     uint64_t digest;

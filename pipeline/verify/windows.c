@@ -1,6 +1,8 @@
-/* Window queries through SQLite's own R*Tree module, against a scan of every leaf. */
+/* Window queries through SQLite's own R*Tree module, against a scan of every leaf. A geopoly table
+ * is asked through spx's search instead, as the module may be missing. */
 #include <inttypes.h>
 
+#include "pipeline/tree/stored.h"
 #include "pipeline/verify/checks.h"
 
 /* Where all boxes are alike, each window finds every row. This many rows in all are enough. */
@@ -56,36 +58,55 @@ static struct statement prepare_query(const struct database *database,
     return query;
 }
 
-static void ask(struct statement *query, size_t dimensions, const struct window *window,
-                struct findings *findings) {
-    uint64_t count = 0, digest = 0;
-    for (size_t i = 0; i < 2 * dimensions; i++)
-        statement_bind(query, (int)i + 1, sql_real(window->box[i]));
-    for (; statement_next(query); count++) digest += mix64(~(uint64_t)statement_integer(query, 0));
-    if (!query->error.kind && (count != window->count || digest != window->digest))
-        findings_add(findings, FAULT_WINDOW,
-                     "in the window %s SQLite finds %" PRIu64 " entries, and a full scan %" PRIu64
-                     "%s",
-                     box_text(dimensions, window->box).text, count, window->count,
-                     count == window->count ? " others" : "");
+static bool count_entry(void *context, const struct rtree_entry *entry, struct error *error) {
+    struct window *found = context;
+    (void)error;
+    found->count++;
+    found->digest += mix64(~(uint64_t)entry->key);
+    return true;
+}
+
+static bool ask_sqlite(struct statement *query, size_t dimensions, const double *box,
+                       struct window *found, struct error *error) {
+    for (size_t i = 0; i < 2 * dimensions; i++) statement_bind(query, (int)i + 1, sql_real(box[i]));
+    while (statement_next(query))
+        count_entry(found, &(struct rtree_entry){statement_integer(query, 0)}, error);
+    return statement_check(query, error);
 }
 
 bool check_windows(struct inspection *inspection, struct error *error) {
     const struct rtree_table *index = &inspection->layer->index;
     const struct windows *windows = &inspection->windows;
+    const char *asked = index->is_geopoly ? "a search" : "SQLite";
     /* SQLite follows every path to a shared node, and there can be 51^40 of them. */
-    if (index->is_geopoly || inspection->findings->counts[FAULT_NODE_SHARED]) return true;
+    if (inspection->findings->counts[FAULT_NODE_SHARED]) return true;
 
-    struct statement query = prepare_query(inspection->readers->databases, index);
+    struct statement query = index->is_geopoly
+                                 ? (struct statement){0}
+                                 : prepare_query(inspection->readers->databases, index);
+    struct stored_tree tree = {0};
+    bool ok =
+        !index->is_geopoly || stored_tree_init(&tree, index, inspection->readers->databases, error);
     uint64_t asked_for = 0;
-    for (size_t i = 0; i < windows->count && asked_for < ROWS_ASKED_FOR && !query.error.kind; i++) {
-        ask(&query, index->space.dimensions, &windows->items[i], inspection->findings);
-        asked_for += windows->items[i].count;
+    for (size_t i = 0; ok && i < windows->count && asked_for < ROWS_ASKED_FOR; i++) {
+        const struct window *window = &windows->items[i];
+        struct window found = {0};
+        ok = index->is_geopoly
+                 ? rtree_search(&tree.store, window->box, 0, count_entry, &found, error)
+                 : ask_sqlite(&query, index->space.dimensions, window->box, &found, error);
+        if (ok && (found.count != window->count || found.digest != window->digest))
+            findings_add(inspection->findings, FAULT_WINDOW,
+                         "in the window %s %s finds %" PRIu64 " entries, and a full scan %" PRIu64
+                         "%s",
+                         box_text(index->space.dimensions, window->box).text, asked, found.count,
+                         window->count, found.count == window->count ? " others" : "");
+        asked_for += window->count;
         inspection->verdict->windows++;
     }
-    if (statement_finish(&query, error)) return true;
+    stored_tree_release(&tree);
+    if (statement_finish(&query, error) && ok) return true;
     if (error->kind == ERROR_DATA)
-        findings_add(inspection->findings, FAULT_WINDOW, "SQLite cannot query the index: %s",
+        findings_add(inspection->findings, FAULT_WINDOW, "%s cannot query the index: %s", asked,
                      error->message);
     return error->kind == ERROR_DATA;
 }

@@ -1,0 +1,149 @@
+#include "pipeline/query/walk.h"
+
+#include <stdlib.h>
+
+#include "pipeline/runtime/sorter.h"
+#include "pipeline/tree/stored.h"
+
+/* Batches start small, as a few candidates may be large ones. */
+enum { FEWEST_CANDIDATES = 4, MOST_CANDIDATES = 2048 };
+
+struct stretch {
+    SEPARATE LIST(struct row_range) ranges;
+    uint64_t features;
+};
+
+struct walker {
+    const struct feature_walk *walk;
+    struct feature_cursor *cursors; /* by thread */
+    struct stretch *stretches;      /* by slot */
+    uint64_t features;
+
+    struct row_ranges all;
+
+    /* Or the rows that the index has found, sorted so that the table is read front to back. */
+    struct sorter *candidates;
+    uint64_t found, taken;
+    uint64_t batch_count, next_batch;
+    struct sorter_batch batch; /* what is left of it */
+    int64_t last_row;
+};
+
+static bool add_candidate(void *context, const struct rtree_entry *entry, struct error *error) {
+    struct walker *walker = context;
+    walker->found++;
+    return sorter_add(walker->candidates, 0, feature_cursor_first_row(walker->cursors, entry->key),
+                      0, error);
+}
+
+static bool find_candidates(struct walker *walker, struct error *error) {
+    const struct feature_walk *walk = walker->walk;
+    const struct rtree_table *index = &walk->table->layer->index;
+    struct stored_tree tree = {0};
+    bool ok =
+        ((walker->candidates = sorter_new(&walk->readers->job, 0, (struct sorter_guess){0})) ||
+         fail_memory(error)) &&
+        stored_tree_init(&tree, index, walk->readers->databases, error);
+    for (size_t i = 0; ok && i < walk->windows.count; i++) {
+        double window[BOX_MAX_BOUNDS];
+        memcpy(window, EVERYWHERE, sizeof window);
+        memcpy(window, walk->windows.boxes[i], 2 * walk->table->dimensions * sizeof *window);
+        ok = rtree_search(&tree.store, window, 0, add_candidate, walker, error);
+    }
+    stored_tree_release(&tree);
+    return ok && feature_cursor_check(walker->cursors, error) &&
+           sorter_finish(walker->candidates, &walker->batch_count, error);
+}
+
+static bool add_row(struct stretch *stretch, int64_t row) {
+    size_t count = stretch->ranges.count;
+    if (!count || stretch->ranges.items[count - 1].last != row - 1)
+        return list_push(&stretch->ranges, (struct row_range){row, row});
+    stretch->ranges.items[count - 1].last = row;
+    return true;
+}
+
+static bool take_candidates(void *context, struct item item, bool *ended, struct error *error) {
+    struct walker *walker = context;
+    struct stretch *stretch = &walker->stretches[item.slot];
+    struct sorter_batch *batch = &walker->batch;
+    uint64_t end = walker->taken + MIN(FEWEST_CANDIDATES + walker->taken / 4, MOST_CANDIDATES);
+    stretch->ranges.count = 0;
+    while (walker->taken < end && (batch->count || walker->next_batch < walker->batch_count)) {
+        if (!batch->count) {
+            if (!sorter_load(walker->candidates, 0, walker->next_batch++, batch, error))
+                return false;
+            continue;
+        }
+        int64_t row = batch->records++->key;
+        batch->count--;
+        if (walker->taken && row == walker->last_row) continue;
+        if (!add_row(stretch, walker->last_row = row)) return fail_memory(error);
+        walker->taken++;
+    }
+    *ended = !stretch->ranges.count;
+    return true;
+}
+
+static bool take_range(void *context, struct item item, bool *ended, struct error *error) {
+    struct walker *walker = context;
+    struct stretch *stretch = &walker->stretches[item.slot];
+    struct row_range range;
+    stretch->ranges.count = 0;
+    return row_ranges_take(&walker->all, &walker->walk->readers->databases[item.thread], &range,
+                           ended, error) &&
+           (list_push(&stretch->ranges, range) || fail_memory(error));
+}
+
+static bool visit_stretch(void *context, struct item item, struct error *error) {
+    const struct walker *walker = context;
+    const struct feature_walk *walk = walker->walk;
+    struct stretch *stretch = &walker->stretches[item.slot];
+    struct feature_cursor *cursor = &walker->cursors[item.thread];
+    stretch->features = 0;
+    for (size_t i = 0; i < stretch->ranges.count; i++)
+        for (feature_cursor_seek(cursor, stretch->ranges.items[i]); feature_cursor_next(cursor);
+             stretch->features++)
+            if (!walk->visit(walk->context, item, cursor, error)) return false;
+    return feature_cursor_check(cursor, error) &&
+           (!walk->end_batch || walk->end_batch(walk->context, item, error));
+}
+
+static bool deliver_stretch(void *context, struct item item, struct error *error) {
+    struct walker *walker = context;
+    const struct feature_walk *walk = walker->walk;
+    walker->features += walker->stretches[item.slot].features;
+    if (walk->activity)
+        job_progress(&walk->readers->job,
+                     (struct progress){walk->activity, walker->features, walker->found,
+                                       PROGRESS_STEPS, walker->features});
+    return walk->deliver(walk->context, item, error);
+}
+
+bool feature_walk_run(const struct feature_walk *walk, struct error *error) {
+    const struct job *job = &walk->readers->job;
+    struct walker walker = {.walk = walk,
+                            .cursors = separate_array(job->threads, sizeof *walker.cursors),
+                            .stretches =
+                                separate_array(conveyor_slots(job), sizeof *walker.stretches),
+                            .all = row_ranges_of(walk->table->range_table, walk->table->range_key)};
+    bool searches = walk->windows.count && walk->table->layer->index.name;
+    struct conveyor stretches = {.context = &walker,
+                                 .take = searches ? take_candidates : take_range,
+                                 .work = visit_stretch,
+                                 .deliver = deliver_stretch};
+    for (size_t i = 0; walker.cursors && i < job->threads; i++)
+        feature_cursor_init(&walker.cursors[i], walk->table, &walk->readers->databases[i]);
+
+    bool ok = ((walker.cursors && walker.stretches) || fail_memory(error)) &&
+              (!searches || find_candidates(&walker, error)) &&
+              conveyor_run(&stretches, job, error);
+    for (size_t i = 0; walker.cursors && i < job->threads; i++)
+        feature_cursor_release(&walker.cursors[i]);
+    for (size_t i = 0; walker.stretches && i < conveyor_slots(job); i++)
+        free(walker.stretches[i].ranges.items);
+    free(walker.cursors);
+    free(walker.stretches);
+    sorter_free(walker.candidates);
+    return ok;
+}
