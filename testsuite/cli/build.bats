@@ -65,9 +65,9 @@ TABLES="SELECT name FROM sqlite_master WHERE type = 'table' ORDER BY 1"
 @test "options that the layout has no place for are wrong usage" {
     write_shops
     exits 2 spx load shops.csv --index-only -o t.gpkg
-    says "a GeoPackage has no place for --index-only; use --layout rtree"
+    says "the gpkg layout has no place for --index-only; it goes with --layout rtree"
     exits 2 spx load shops.csv --gpkg-version 1.4 -o t.db
-    says "--gpkg-version goes with --layout gpkg"
+    says "the rtree layout has no place for --gpkg-version; it goes with --layout gpkg"
     exits 2 spx load shops.csv --box lon,lon -o t.gpkg
     says "a GeoPackage indexes two dimensions, and these boxes have 1"
     exits 2 spx load shops.csv --no-geometry --index-only -o t.db
