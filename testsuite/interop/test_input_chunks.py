@@ -8,6 +8,7 @@ import pytest
 from command import spx
 
 CHUNK_SIZE = 256 * 1024
+FIRST_BLOCK = 16 + 24
 
 
 @dataclass
@@ -29,7 +30,7 @@ FEATURE_ROW = rb'"""}},{\","{""features"":[{}]}",POINT (1 2)' + b"\n"
 CASES = {
     "csv": Case(
         start=(b"n,wkt\r\n", b"n,geom\n"),
-        shifter=(b"\n", b""),
+        shifter=(b" ", b""),
         records=(
             '"a\r\nb,POINT(9 9)\n""",POINT(1 2)\r\n6" é,POINT(3 4)\r'.encode(),
             '"a\r\nb,POINT(9 9)\n""",POINT (1 2)\n"6"" é",POINT (3 4)\n'.encode(),
@@ -65,14 +66,18 @@ CASES = {
 @pytest.mark.parametrize("name", CASES)
 def test_a_cut_at_any_byte_gives_the_rows_that_were_written(name):
     case = CASES[name]
-    period = len(case.records[0])
-    assert math.gcd(period, len(case.shifter[0])) == 1
-    repeats = CHUNK_SIZE // period + 3
-    for shift in range(period):
+    period, step = len(case.records[0]), len(case.shifter[0])
+    assert math.gcd(period, step) == 1
+    least = (CHUNK_SIZE - len(case.start[0]) - period * (step + 1)) // step
+    cuts = set()
+    for shift in range(period + 1):
         content, expected = (
-            start + shifter * shift + records * repeats
+            start + shifter * (least + shift) + records * (step + 3)
             for start, shifter, records in zip(case.start, case.shifter, case.records, strict=True)
         )
         stream = spx("ingest", "-j2", stdin=content + case.end).stdout
         is_right = spx("export", "-j1", stdin=stream).stdout == expected
         assert is_right, f"shifted by {shift}"
+        [first_rows] = struct.unpack_from("<I", stream, FIRST_BLOCK)
+        cuts.add(expected.count(b"\n") - first_rows)
+    assert len(cuts) > 1, "the chunk does not end among the records"
