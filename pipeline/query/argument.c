@@ -109,6 +109,8 @@ static bool mend(const char *option, const struct job *job, struct geometry_buil
     int32_t srid = shape->srid;
     bool ok = buffer_check(&shape->wkb, error) &&
               geos_read(&geos, buffer_span(&shape->wkb), &given, error);
+    if (!ok && error->kind == ERROR_DATA && shape->oddities & ODDITY_TOO_FEW)
+        error_set(error, ERROR_DATA, "a line needs two vertices, and a ring three corners");
     if (!ok) return geos_release(&geos), false;
     ok = geos_validate(&geos, given, &invalidity, error);
     if (ok && invalidity.reason[0])

@@ -4,6 +4,8 @@
 #include <stdio.h>
 
 #include "formats/geometry/wkb.h"
+#include "formats/geopoly/glance.h"
+#include "formats/geopoly/overlap.h"
 
 void judge_release(struct judge *judge) {
     geos_release(&judge->geos);
@@ -87,21 +89,20 @@ bool shape_prepare(struct shape *shape, struct judge *judge, struct error *error
              fail_geos(&judge->geos, error)));
 }
 
+/* A shape whose parts overlap gets none, and is left to GEOS, which can form their union. */
 static bool make_region(struct shape *shape, struct judge *judge, struct error *error) {
+    struct span wkb = buffer_span(&shape->geometry.wkb);
+    bool overlap = false;
     if (shape->has_region) return true;
+    if (shape->is_in_parts && !parts_overlap(wkb, &overlap, error)) return false;
+    if (overlap) return shape->is_float32 = false, true;
     region_clear(&shape->region);
-    return shape->has_region = region_add_wkb(&shape->region, buffer_span(&shape->geometry.wkb),
-                                              &judge->room, error) &&
+    return shape->has_region = region_add_wkb(&shape->region, wkb, &judge->room, error) &&
                                region_seal(&shape->region, error);
 }
 
-static bool relate_regions(struct shape *shape, struct shape *other, struct judge *judge,
-                           struct standing *standing, struct error *error) {
-    if (!make_region(shape, judge, error) || !make_region(other, judge, error)) return false;
-    standing->relation = region_relate(&shape->region, &other->region, &judge->room);
-    standing->is_covered =
-        standing->relation == RELATION_WITHIN || standing->relation == RELATION_EQUALS;
-    return buffer_check(&judge->room, error);
+static struct standing standing_of_areas(enum relation relation) {
+    return (struct standing){relation, relation == RELATION_WITHIN || relation == RELATION_EQUALS};
 }
 
 static bool is_area(const struct shape *shape) {
@@ -110,12 +111,8 @@ static bool is_area(const struct shape *shape) {
 }
 
 /* The prepared tests settle most cases without the whole matrix. Where one fails, that decides. */
-bool shape_relate(struct shape *shape, struct shape *other, struct judge *judge,
-                  struct standing *standing, struct error *error) {
-    *standing = (struct standing){RELATION_APART, false};
-    if (!box_meets(2, shape_box(shape), shape_box(other))) return true;
-    if (shape->is_float32 && other->is_float32)
-        return relate_regions(shape, other, judge, standing, error);
+static bool relate_by_geos(struct shape *shape, struct shape *other, struct judge *judge,
+                           struct standing *standing, struct error *error) {
     if (!shape_make_exact(shape, judge, error) || !shape_prepare(other, judge, error)) return false;
 
     GEOSContextHandle_t handle = judge->geos.handle;
@@ -128,6 +125,23 @@ bool shape_relate(struct shape *shape, struct shape *other, struct judge *judge,
     if (!geos_relate(&judge->geos, shape->exact, other->exact, &matrix, error)) return false;
     *standing = (struct standing){matrix_relation(matrix), matrix_is_covered(matrix)};
     return true;
+}
+
+bool shape_relate(struct shape *shape, struct shape *other, struct judge *judge,
+                  struct standing *standing, struct error *error) {
+    enum relation relation;
+    *standing = (struct standing){RELATION_APART, false};
+    if (!box_meets(2, shape_box(shape), shape_box(other))) return true;
+    if (shape->is_float32 && other->is_float32 &&
+        !(make_region(shape, judge, error) && make_region(other, judge, error)))
+        return false;
+    if (shape->has_region && other->has_region)
+        relation = region_relate(&shape->region, &other->region, &judge->room);
+    else if (!relate_at_a_glance(buffer_span(&shape->geometry.wkb),
+                                 buffer_span(&other->geometry.wkb), &relation))
+        return relate_by_geos(shape, other, judge, standing, error);
+    *standing = standing_of_areas(relation);
+    return buffer_check(&judge->room, error);
 }
 
 static bool take_first_vertex(void *context, const struct wkb_part *part, size_t ring,
