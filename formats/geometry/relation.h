@@ -19,3 +19,10 @@ static inline enum relation relation_of(bool interiors_meet, bool first_sticks_o
     if (first_sticks_out) return second_sticks_out ? RELATION_OVERLAPS : RELATION_CONTAINS;
     return second_sticks_out ? RELATION_WITHIN : RELATION_EQUALS;
 }
+
+/* How the second lies to the first. */
+static inline enum relation relation_converse(enum relation relation) {
+    return relation == RELATION_WITHIN     ? RELATION_CONTAINS
+           : relation == RELATION_CONTAINS ? RELATION_WITHIN
+                                           : relation;
+}

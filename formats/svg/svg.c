@@ -11,7 +11,7 @@
 #define FARTHEST 1e7
 
 /* However flat the box, the shorter side gets this much of the longer. */
-#define NARROWEST 0.2
+#define NARROWEST 0.35
 
 struct svg_view svg_view_of(const double box[4], bool is_geographic) {
     double middle[2] = {0}, half[2] = {0};
@@ -53,6 +53,7 @@ struct tracer {
     const struct svg_view *view;
     int tolerance;
     struct buffer *out;
+    bool is_filled, is_mixed;
 };
 
 /* A minus sign parts two numbers as well as a space does. */
@@ -67,20 +68,28 @@ static bool trace(void *context, const struct wkb_part *part, size_t ring, struc
                   struct error *error) {
     const struct tracer *tracer = context;
     bool is_ring = part->type == GEOMETRY_POLYGON, has_moved = false;
-    (void)ring, (void)error;
+    (void)error;
     if (!run.count || isnan(vertex_point(run, 0).x)) return true;
+    bool runs_backward = is_ring && (ring_area(run) < 0) != (ring > 0);
     struct svg_point at = svg_place(tracer->view, vertex_point(run, 0));
     put_pair(tracer->out, 'M', at.x, at.y);
     for (size_t i = 1; i < run.count - is_ring; i++) {
-        struct svg_point next = svg_place(tracer->view, vertex_point(run, i));
+        struct svg_point next =
+            svg_place(tracer->view, vertex_point(run, runs_backward ? run.count - 1 - i : i));
         if (MAX(abs(next.x - at.x), abs(next.y - at.y)) <=
             (i + 1 == run.count ? 0 : tracer->tolerance))
             continue;
-        put_pair(tracer->out, has_moved ? ' ' : 'l', next.x - at.x, next.y - at.y);
+        /* A line among areas is broken at each vertex, or it would be filled with them. */
+        bool breaks = has_moved && !is_ring && tracer->is_filled;
+        if (breaks) buffer_put_string(tracer->out, "m0 0");
+        put_pair(tracer->out, has_moved && !breaks ? ' ' : 'l', next.x - at.x, next.y - at.y);
         at = next;
         has_moved = true;
     }
-    buffer_put_string(tracer->out, !has_moved ? "h0" : is_ring ? "z" : "");
+    if (part->type == GEOMETRY_POINT && tracer->is_mixed)
+        buffer_put_string(tracer->out, "m-10-10v20h20v-20z");
+    else
+        buffer_put_string(tracer->out, !has_moved ? "h0" : is_ring ? "z" : "");
     return true;
 }
 
@@ -88,13 +97,14 @@ bool svg_put_path(const struct svg_view *view, struct span wkb, int tolerance, s
                   struct error *error) {
     struct geometry_summary summary;
     struct geometry_builder straightened = {0};
+    if (!wkb_summarize(wkb, &summary, error)) return false;
+    struct tracer tracer = {view, tolerance, out, svg_is_filled(&summary),
+                            summary.type == GEOMETRY_COLLECTION};
     builder_clear(&straightened);
     bool ok =
-        wkb_summarize(wkb, &summary, error) &&
         (!(summary.types & GEOMETRY_CURVED_TYPES) || wkb_straighten(wkb, &straightened, error)) &&
         wkb_walk(straightened.wkb.size ? buffer_span(&straightened.wkb) : wkb,
-                 &(struct wkb_visitor){.vertices = trace}, &(struct tracer){view, tolerance, out},
-                 NULL, error);
+                 &(struct wkb_visitor){.vertices = trace}, &tracer, NULL, error);
     buffer_release(&straightened.wkb);
     return ok;
 }

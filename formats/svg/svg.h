@@ -28,7 +28,8 @@ struct svg_point svg_place(const struct svg_view *view, struct point point);
 double svg_size(const struct svg_view *view, const double box[4]);
 
 /* Appends path data. A point, and what is too small to have a shape, is a line of no length, which
- * a round cap shows as a dot. Vertices within `tolerance` units of the last are left out. */
+ * a round cap shows as a dot. Vertices within `tolerance` units of the last are left out.
+ * Holes run against their shells, so the default fill rule gives the union of the areas. */
 bool svg_put_path(const struct svg_view *view, struct span wkb, int tolerance, struct buffer *out,
                   struct error *error);
 

@@ -7,7 +7,7 @@
 #include "formats/geometry/builder.h"
 #include "formats/svg/svg.h"
 
-/* A later ink covers an earlier one. Those of the relations are in their order. */
+/* In a cell, a later ink covers an earlier one. Those of the relations are in their order. */
 enum ink {
     INK_FEATURE,
     INK_OUTSIDE,

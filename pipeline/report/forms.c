@@ -95,7 +95,11 @@ static void end_svg(struct report *report, struct span summary) {
 }
 
 static void begin_html_topic(struct report *report, const struct topic *topic) {
-    buffer_printf(&report->text, "<h2>%s</h2>\n<table>\n<tr>", TOPIC_WORDS[topic->kind].title);
+    buffer_printf(&report->text, "<section>\n<h2>%s</h2>\n", TOPIC_WORDS[topic->kind].title);
+}
+
+static void begin_html_table(struct report *report, const struct topic *topic) {
+    buffer_put_string(&report->text, "<div><table>\n<tr>");
     for (struct span columns = span_of(TOPIC_WORDS[topic->kind].columns), name;
          text_next_item(&columns, ',', &name);)
         buffer_printf(&report->text, "<th>%.*s</th>", (int)name.size, name.data);
@@ -105,6 +109,7 @@ static void begin_html_topic(struct report *report, const struct topic *topic) {
 static void put_html(struct report *report, const struct topic *topic,
                      const struct report_row *row) {
     if (topic->row_count > MOST_HTML_ROWS) return;
+    if (topic->row_count == 1) begin_html_table(report, topic);
     struct cells cells = cells_of(topic, row);
     for (size_t i = 0; i < cells.count; i++) {
         buffer_put_string(&report->text, i ? "</td><td>" : "<tr><td>");
@@ -114,24 +119,28 @@ static void put_html(struct report *report, const struct topic *topic,
 }
 
 static void end_html_topic(struct report *report, const struct topic *topic) {
-    buffer_put_string(&report->text, topic->row_count ? "</table>\n" : "</table>\n<p>None.</p>\n");
+    buffer_put_string(&report->text, topic->row_count ? "</table></div>\n" : "<p>None.</p>\n");
     if (topic->row_count > MOST_HTML_ROWS)
         buffer_printf(&report->text,
                       "<p>And %" PRIu64 " more. A .csv or a .json report lists them all.</p>\n",
                       topic->row_count - MOST_HTML_ROWS);
+    buffer_put_string(&report->text, "</section>\n");
 }
 
+/* The page is well-formed XML too, so that any parser can take it apart. */
 static const char HTML_HEAD[] =
-    "<!DOCTYPE html>\n<html lang=\"en\">\n<meta charset=\"utf-8\">\n"
-    "<meta http-equiv=\"Content-Security-Policy\" content=\"default-src 'none'; style-src "
-    "'unsafe-inline'\">\n"
-    "<meta name=\"viewport\" content=\"width=device-width\">\n"
-    "<style>body{font:15px/1.4 sans-serif;color:#222;max-width:1000px;margin:1em auto;padding:0 "
-    "1em}"
-    "pre{background:#f3f4f5;padding:.8em;white-space:pre-wrap}label{margin-right:1em}"
+    "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\"/>\n"
+    "<meta http-equiv=\"Content-Security-Policy\" "
+    "content=\"default-src 'none'; style-src 'unsafe-inline'\"/>\n"
+    "<meta name=\"viewport\" content=\"width=device-width\"/>\n<style>"
+    "body{font:15px/1.4 sans-serif;color:#222;max-width:1000px;margin:1em auto;padding:0 1em}"
+    "h1{overflow-wrap:anywhere}h2{font-size:1.1em}label{margin-right:1em}"
+    "pre{background:#f3f4f5;padding:.8em;white-space:pre-wrap}"
     "body>svg{display:block;max-width:100%;height:auto;margin-top:.5em;outline:1px solid #ddd}"
-    "table{border-collapse:collapse}td,th{text-align:left;padding:.1em 2em .1em "
-    "0;border-bottom:1px solid #e5e5e5}"
+    "section{display:inline-block;vertical-align:top;max-width:100%;margin-right:3em}"
+    "section div{max-height:24em;overflow:auto}table{border-collapse:collapse;width:100%}"
+    "td,th{text-align:left;padding:.1em 2em .1em 0;border-bottom:1px solid #e5e5e5}"
+    "th{position:sticky;top:0;background:#fff}"
     "#show-features:not(:checked)~svg #features,#show-findings:not(:checked)~svg #findings,"
     "#show-nodes:not(:checked)~svg #nodes{display:none}</style>\n";
 
@@ -143,19 +152,19 @@ static void end_html(struct report *report, struct span summary) {
     *out = (struct buffer){.failed = tables.failed};
     buffer_printf(out, "%s<title>", HTML_HEAD);
     svg_put_text(out, name);
-    buffer_put_string(out, "</title>\n<h1>");
+    buffer_put_string(out, "</title>\n</head>\n<body>\n<h1>");
     svg_put_text(out, name);
     buffer_put_string(out, "</h1>\n<pre>");
     svg_put_text(out, summary);
     buffer_put_string(out, "</pre>\n");
     for (size_t i = 0; i < COUNT_OF(LAYERS); i++)
-        buffer_printf(
-            out,
-            "<input type=\"checkbox\" id=\"show-%s\" checked><label for=\"show-%s\">%s</label>\n",
-            LAYERS[i], LAYERS[i], LAYERS[i]);
+        buffer_printf(out,
+                      "<input type=\"checkbox\" id=\"show-%s\" checked=\"\"/>"
+                      "<label for=\"show-%s\">%s</label>\n",
+                      LAYERS[i], LAYERS[i], LAYERS[i]);
     map_put(report->map, out);
     buffer_put_span(out, buffer_span(&tables));
-    buffer_put_string(out, "</html>\n");
+    buffer_put_string(out, "</body>\n</html>\n");
     buffer_release(&tables);
 }
 

@@ -10,7 +10,7 @@
 #include "pipeline/tree/stored.h"
 
 /* More features than this are a crowd, and a level with more nodes in view would hide them. */
-enum { CROWD = 10000, MOST_NODES = 2000 };
+enum { CROWD = 10000, CROWD_OF_FINDINGS = 1000, MOST_NODES = 2000 };
 
 enum { REMEMBERED_ROWS = 1 << 14, LEGEND_LINE = 26 * SVG_PIXEL, LETTER = 8 * SVG_PIXEL };
 
@@ -24,15 +24,17 @@ static const char *const LEVEL_COLOURS[] = {"#56b4e9", "#7b61c4", "#8a6d1f", "#2
 struct map {
     const struct report *report;
     struct canvas canvas;
-    struct buffer shapes, nodes;
-    size_t depth,
-        lowest_level; /* the levels that are drawn; none if the second is not below the first */
+    struct buffer shapes, nodes, flaws;
+    uint64_t marks[INK_COUNT];
+    size_t depth, lowest_level; /* the levels from the second up to below the first are drawn */
 
     struct judge judge;
     struct shape_cache cache;
     struct sketch sketch;
-    int64_t
-        drawn[REMEMBERED_ROWS]; /* rows that have been outlined as findings, as their complements */
+    struct outlined {
+        int64_t row;
+        enum ink ink;
+    } outlined[REMEMBERED_ROWS]; /* findings, as a feature may be in many pairs */
 };
 
 /* Around the shape, if that is what was asked about and is the smaller; else all that there is. */
@@ -173,7 +175,8 @@ struct map *map_new(const struct report *report, const struct layer_verdict *ver
     bool ok = canvas_init(&map->canvas, choose_view(report, verdict->extent), error) &&
               shape_cache_init(&map->cache, &report->table, report->readers->databases, &map->judge,
                                8 * MIB, error) &&
-              (!verdict->tree.nodes || draw_nodes(map, &verdict->tree, &in_view, error)) &&
+              (!report->layer.index.name || !verdict->tree.nodes ||
+               draw_nodes(map, &verdict->tree, &in_view, error)) &&
               draw_features(map, verdict->extent, in_view > CROWD, error);
     for (size_t i = 0; ok && i < TOPIC_PAIRS; i++)
         ok = !report->topics[i].is_wanted || draw_shape(map, &report->topics[i].shape, error);
@@ -190,36 +193,53 @@ void map_free(struct map *map) {
     canvas_release(&map->canvas);
     buffer_release(&map->shapes);
     buffer_release(&map->nodes);
+    buffer_release(&map->flaws);
     free(map);
 }
 
 static bool outline(struct map *map, int64_t row, bool is_crowded, enum ink ink,
                     struct error *error) {
-    int64_t *drawn = &map->drawn[mix64((uint64_t)row) % REMEMBERED_ROWS];
+    struct outlined *last = &map->outlined[mix64((uint64_t)row) % REMEMBERED_ROWS];
     struct shape *shape;
-    if (*drawn == ~row && ink != INK_INVALID) return true;
-    *drawn = ~row;
+    if (last->row == row && last->ink >= ink) return true;
+    *last = (struct outlined){row, ink};
     return shape_cache_get(&map->cache, row, NULL, &shape, error) &&
            sketch_add(&map->sketch, &map->canvas, &shape->geometry, shape->key, is_crowded,
                       error) &&
            canvas_take(&map->canvas, &map->sketch, ink, error);
 }
 
+/* Each ink has its own crowd, so that a rare kind of finding stands out among a common one. */
+static bool mark(struct map *map, int64_t row, const double box[4], enum ink ink,
+                 struct error *error) {
+    bool is_crowded = ++map->marks[ink] > CROWD_OF_FINDINGS;
+    if (!is_crowded ||
+        (canvas_has_room(&map->canvas, ink) && svg_size(&map->canvas.view, box) >= SVG_PIXEL))
+        return outline(map, row, is_crowded, ink, error);
+    canvas_dab(&map->canvas,
+               (struct point){(box[MIN_X] + box[MAX_X]) / 2, (box[MIN_Y] + box[MAX_Y]) / 2}, ink);
+    return true;
+}
+
+static void circle_flaw(struct map *map, struct point place) {
+    if (!isfinite(place.x) || !isfinite(place.y) || map->marks[INK_INVALID] >= CROWD_OF_FINDINGS)
+        return;
+    struct svg_point at = svg_place(&map->canvas.view, place);
+    buffer_printf(&map->flaws, "<circle cx=\"%d\" cy=\"%d\" r=\"70\"/>\n", at.x, at.y);
+}
+
 bool map_mark(struct map *map, const struct topic *topic, const struct report_row *row,
               struct error *error) {
-    enum ink ink = topic->kind == TOPIC_VALIDITY ? INK_INVALID : INK_OUTSIDE + row->relation;
-    bool is_crowded = topic->row_count > CROWD / 10;
     if (box_is_empty(row->box)) return true;
-    if (is_crowded && (!canvas_has_room(&map->canvas, ink) ||
-                       svg_size(&map->canvas.view, row->box) < SVG_PIXEL)) {
-        canvas_dab(&map->canvas,
-                   (struct point){(row->box[MIN_X] + row->box[MAX_X]) / 2,
-                                  (row->box[MIN_Y] + row->box[MAX_Y]) / 2},
-                   ink);
-        return true;
+    if (topic->kind == TOPIC_VALIDITY) {
+        circle_flaw(map, row->invalidity.place);
+        return buffer_check(&map->flaws, error) &&
+               mark(map, row->rows[0], row->box, INK_INVALID, error);
     }
-    return outline(map, row->rows[0], is_crowded, ink, error) &&
-           (topic->kind != TOPIC_PAIRS || outline(map, row->rows[1], is_crowded, ink, error));
+    return mark(map, row->rows[0], row->box, INK_OUTSIDE + row->relation, error) &&
+           (topic->kind != TOPIC_PAIRS ||
+            mark(map, row->rows[1], row->box, INK_OUTSIDE + relation_converse(row->relation),
+                 error));
 }
 
 /* Sets words in lines under the map. */
@@ -257,6 +277,11 @@ static struct legend legend_of(const struct map *map) {
         add_to_legend(&legend, LEVEL_COLOURS[level % COUNT_OF(LEVEL_COLOURS)], false,
                       level ? words : "leaves");
     }
+    const double *box = map->canvas.view.box;
+    legend.y += LEGEND_LINE;
+    buffer_printf(&legend.text,
+                  "<text x=\"%d\" y=\"%d\" opacity=\".7\">x %.7g to %.7g, y %.7g to %.7g</text>\n",
+                  LETTER, legend.y, box[MIN_X], box[MAX_X], box[MIN_Y], box[MAX_Y]);
     return legend;
 }
 
@@ -268,13 +293,14 @@ static void put_ink(const struct map *map, enum ink ink, struct buffer *out) {
 }
 
 static const char STYLE[] =
-    "<style>path{vector-effect:non-scaling-stroke;stroke-linejoin:round;stroke-linecap:round;fill-"
-    "rule:evenodd}"
+    "<style>path{vector-effect:non-scaling-stroke;stroke-linejoin:round;stroke-linecap:round}"
     "#features{fill-opacity:.22;stroke-width:.6}#findings{fill-opacity:.45;stroke-width:1}"
     "#shape{fill:none;stroke:#000;stroke-width:2}#nodes{fill:none;stroke-opacity:.7}"
-    ".l,.c{fill:none}.d{stroke-width:3}#findings .d,#shape .d{stroke-width:5}"
-    "path.c{vector-effect:none;stroke-width:1;stroke-linecap:butt}text{font:140px "
-    "sans-serif;fill:#222}</style>\n";
+    ".l,.c{fill:none}.l{stroke-width:.9}#findings .l{stroke-width:1.8}"
+    ".d{stroke-width:3}#findings .d,#shape .d{stroke-width:5}"
+    "path.c{vector-effect:none;stroke-width:1;stroke-linecap:butt}"
+    "#findings .c{stroke-width:2;stroke-linecap:round}"
+    "circle{fill:none;stroke:#000;stroke-width:14}text{font:140px sans-serif;fill:#222}</style>\n";
 
 void map_put(const struct map *map, struct buffer *out) {
     const struct svg_view *view = &map->canvas.view;
@@ -293,7 +319,10 @@ void map_put(const struct map *map, struct buffer *out) {
     buffer_put_string(out, "</g>\n<g id=\"nodes\">\n");
     buffer_put_span(out, buffer_span(&map->nodes));
     buffer_put_string(out, "</g>\n<g id=\"findings\">\n");
-    for (enum ink ink = INK_FEATURE + 1; ink < INK_COUNT; ink++) put_ink(map, ink, out);
+    put_ink(map, INK_CONTAINS, out); /* first, or it would veil what it contains */
+    for (enum ink ink = INK_FEATURE + 1; ink < INK_COUNT; ink++)
+        if (ink != INK_CONTAINS) put_ink(map, ink, out);
+    buffer_put_span(out, buffer_span(&map->flaws));
     buffer_put_string(out, "</g>\n<g id=\"shape\">\n");
     buffer_put_span(out, buffer_span(&map->shapes));
     buffer_put_string(out, "</g>\n</svg>\n");

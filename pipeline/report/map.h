@@ -1,5 +1,4 @@
-/* The picture of a report: the features, the shapes, the findings, and the tree's nodes by level.
- */
+/* The picture of a report: features, shapes, findings, and the tree's nodes by level. */
 #pragma once
 
 #include "pipeline/report/report.h"

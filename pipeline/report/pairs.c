@@ -46,12 +46,6 @@ static bool has_been_judged(struct matcher *matcher, const struct shape *a, cons
     return is_there;
 }
 
-static enum relation converse(enum relation relation) {
-    return relation == RELATION_WITHIN     ? RELATION_CONTAINS
-           : relation == RELATION_CONTAINS ? RELATION_WITHIN
-                                           : relation;
-}
-
 /* `a` has the lower key. */
 static bool judge_pair(struct matcher *matcher, struct shape *a, struct shape *b,
                        struct error *error) {
@@ -60,7 +54,7 @@ static bool judge_pair(struct matcher *matcher, struct shape *a, struct shape *b
     struct standing standing;
     if (has_been_judged(matcher, a, b)) return true;
     if (shape_relate(a_is_larger ? b : a, a_is_larger ? a : b, &matcher->judge, &standing, error))
-        pair.relation = a_is_larger ? converse(standing.relation) : standing.relation;
+        pair.relation = a_is_larger ? relation_converse(standing.relation) : standing.relation;
     else if (error->kind != ERROR_DATA)
         return false;
     if (pair.relation == RELATION_APART) return true;

@@ -64,6 +64,13 @@ static bool open_file(struct report *report, const char *path, struct error *err
     return choose_listed(report, error) && output_open(&report->output, path, error);
 }
 
+static bool read_shape(struct topic *topic, const char *text, const char *report_path,
+                       const struct job *job, struct error *error) {
+    const char *path = text + 1;
+    return (text[0] != '@' || target_check_distinct(report_path, &path, 1, error)) &&
+           argument_shape(TOPIC_WORDS[topic->kind].option, text, job, &topic->shape, error);
+}
+
 bool report_open(struct report *report, const struct report_options *options, const struct job *job,
                  struct error *error) {
     const char *shapes[TOPIC_COUNT] = {options->within, options->overlap, options->expect_within};
@@ -77,8 +84,7 @@ bool report_open(struct report *report, const struct report_options *options, co
         *topic = (struct topic){.kind = kind,
                                 .is_wanted = shapes[kind] || gates[kind] || asked[kind],
                                 .is_gate = gates[kind]};
-        if (shapes[kind] &&
-            !argument_shape(TOPIC_WORDS[kind].option, shapes[kind], job, &topic->shape, error))
+        if (shapes[kind] && !read_shape(topic, shapes[kind], options->path, job, error))
             return false;
     }
     return read_row_limits(report, options->expect_rows, error) &&
@@ -106,6 +112,12 @@ static void check_gate(const struct topic *topic, struct findings *findings) {
     const struct report_row *first = &topic->first_row;
     uint64_t count = topic->row_count;
     const char *verb = count == 1 ? "is" : "are";
+    uint64_t undecided = topic->relations[RELATION_COUNT];
+    if (topic->is_gate && topic->kind == TOPIC_PAIRS && undecided)
+        findings_add(findings, FAULT_EXPECTATION,
+                     "--expect-no-overlaps: %" PRIu64
+                     " pair%s cannot be decided; --validity lists the geometries to mend",
+                     undecided, plural(undecided));
     if (!topic->is_gate || !count) return;
     if (topic->kind == TOPIC_PAIRS)
         findings_add(findings, FAULT_EXPECTATION,
@@ -158,10 +170,21 @@ static bool run_topics(struct report *report, struct layer_verdict *verdict, str
     return true;
 }
 
+/* Whether a search of the index might miss a feature, or fail. */
+static bool has_unsound_index(const struct findings *findings) {
+    for (enum finding_kind kind = 0; kind < FINDING_KIND_COUNT; kind++)
+        if (findings->counts[kind] && finding_is_fault(kind) && finding_is_mendable(kind))
+            return true;
+    return false;
+}
+
 static bool report_on(struct report *report, struct layer_verdict *verdict, struct error *error) {
     const struct database *database = report->readers->databases;
     int64_t later_parts;
-    if (!feature_table_open(&report->table, verdict->layer, (struct feature_choice){.select = ""},
+    report->layer = *verdict->layer;
+    if (report->layer.table && has_unsound_index(&verdict->findings))
+        report->layer.index.name = NULL;
+    if (!feature_table_open(&report->table, &report->layer, (struct feature_choice){.select = ""},
                             database, &report->pool, error) ||
         !feature_count_parts(verdict->layer, database, &later_parts, error))
         return false;

@@ -41,8 +41,7 @@ struct topic {
     bool is_wanted, is_gate;
     bool is_listed; /* in the file */
     struct geometry_builder shape;
-    uint64_t relations[RELATION_COUNT +
-                       1]; /* how many have each; the last, how many could not be decided */
+    uint64_t relations[RELATION_COUNT + 1]; /* how many have each; last, the undecided */
     uint64_t row_count;
     struct report_row first_row;
 };
@@ -54,6 +53,7 @@ struct report {
     uint64_t fewest_rows, most_rows;
 
     struct readers *readers;
+    struct layer layer; /* the verdict's, less an index that has faults */
     struct feature_table table;
     uint64_t features, unplaced;
     bool is_complete;
