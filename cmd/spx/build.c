@@ -23,8 +23,14 @@ const struct option_group BUILD_OPTIONS = {
         {"gpkg-version", 0, OPTION_TEXT, FIELD(gpkg_version), "1.2|1.3|1.4", "(default: 1.3)"},
         {"writer", 0, OPTION_TEXT, FIELD(build.writer), "pages|sql",
          "write pages directly (default), or through SQLite"},
+        {"replace", 0, OPTION_FLAG, FIELD(build.replace), NULL,
+         "replace the table if it exists; the others stay"},
+        {"append", 0, OPTION_FLAG, FIELD(build.append), NULL, "add the rows to it"},
+        {"upsert", 0, OPTION_FLAG, FIELD(build.upsert), NULL,
+         "add them, or update the rows that have their keys"},
         {"force", 'f', OPTION_FLAG, FIELD(build.force), NULL,
          "replace the whole file if it exists"},
+        LOCK_TIMEOUT_OPTION,
         {0},
     }};
 

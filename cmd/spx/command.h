@@ -35,22 +35,30 @@ struct settings {
 
 #define FIELD(name) offsetof(struct settings, name)
 
+#define LOCK_TIMEOUT_OPTION                                                                        \
+    {                                                                                              \
+        "lock-timeout", 0, OPTION_SECONDS, FIELD(job.lock_timeout), "SECONDS",                     \
+            "how long to wait for a lock (default: 10)"                                            \
+    }
+
 struct command {
     const char *name, *operands, *summary;
     const char *description, *examples;
     const struct option_group *const *groups; /* up to a NULL */
     size_t most_operands;
+    bool edits_operand; /* and so spills beside it */
     bool (*run)(struct settings *settings, struct error *error);
 };
 
 extern const struct command INGEST_COMMAND, BUILD_COMMAND, VERIFY_COMMAND, LOAD_COMMAND,
-    EXPORT_COMMAND, INFO_COMMAND;
+    INDEX_COMMAND, EXPORT_COMMAND, INFO_COMMAND;
 
 extern const struct option_group GENERAL_OPTIONS, INPUT_OPTIONS, BUILD_OPTIONS, REPORT_OPTIONS;
 
 /* The defaults, before options are parsed; and what follows from the options, after. */
 void settings_init(struct settings *settings);
-bool settings_complete(struct settings *settings, struct error *error);
+bool settings_complete(struct settings *settings, const struct command *command,
+                       struct error *error);
 
 static inline bool is_standard_stream(const char *path) {
     return !path || strcmp(path, "-") == 0;

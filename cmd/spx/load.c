@@ -17,8 +17,8 @@ static bool check(const struct settings *settings, const struct build *build,
     struct readers readers = {0};
     struct verdict verdict = {0};
     struct buffer text = {0};
-    bool ok = verify_file(build_draft_path(build), settings->output, &options, &settings->job,
-                          &readers, &verdict, error) &&
+    bool ok = build_open_draft(build, &readers, error) &&
+              verify(&readers, &options, &verdict, error) &&
               verdict_report(&verdict, report, &readers, settings->output, &text, error);
     bool has_faults = ok && verdict_faults(&verdict);
     bool has_answers =

@@ -6,12 +6,14 @@
 #include "cmd/spx/command.h"
 #include "cmd/spx/messages.h"
 #include "cmd/spx/progress.h"
+#include "pipeline/runtime/interrupt.h"
 #include "pipeline/runtime/temporary.h"
 
 #define SPX_VERSION "1.0.0"
 
 static const struct command *const COMMANDS[] = {
-    &INGEST_COMMAND, &BUILD_COMMAND, &VERIFY_COMMAND, &LOAD_COMMAND, &EXPORT_COMMAND, &INFO_COMMAND,
+    &INGEST_COMMAND, &BUILD_COMMAND,  &VERIFY_COMMAND, &LOAD_COMMAND,
+    &INDEX_COMMAND,  &EXPORT_COMMAND, &INFO_COMMAND,
 };
 
 static void print_overview(FILE *out) {
@@ -39,8 +41,10 @@ static void print_version(void) {
     printf("spx %s (SQLite %s)\n", SPX_VERSION, sqlite3_libversion());
 }
 
-/* The handler is reset on entry, so the signal then ends the process as it would have. */
+/* The handler is reset on entry, so the signal, or if it is deferred a second one, then ends the
+ * process as it would have. */
 static void die_tidily(int signal_number) {
+    if (interrupt_note(signal_number)) return;
     temporary_remove_all();
     progress_clear();
     raise(signal_number);
@@ -104,7 +108,7 @@ static bool read_settings(const struct command *command, char **words, struct se
     if (settings->operand_count > command->most_operands)
         return fail_usage(error, "'%s' is one file too many; the usage is 'spx %s %s'",
                           words[command->most_operands], command->name, command->operands);
-    return settings_complete(settings, error);
+    return settings_complete(settings, command, error);
 }
 
 static bool run_command(const struct command *command, char **words, struct error *error) {
@@ -145,6 +149,8 @@ int main(int argc, char **argv) {
     bool ok = run(argv + 1, &error) &&
               (fflush(stdout) == 0 || fail_errno(&error, "cannot write standard output"));
     progress_clear();
+    /* A closed pipe comes after the work, which its message says. */
+    if (!ok && interrupt_noted() && interrupt_noted() != SIGPIPE) raise(interrupt_noted());
     if (!ok && error.message[0]) message_error(error.message);
     return ok ? 0 : (int)error.kind;
 }

@@ -35,7 +35,7 @@ void settings_init(struct settings *settings) {
 }
 
 /* Beside the output if that is a file, since /tmp is often memory. */
-static bool choose_temp_dir(struct settings *settings, struct error *error) {
+static bool choose_temp_dir(struct settings *settings, const char *output, struct error *error) {
     struct job *job = &settings->job;
     struct target target;
     struct error ignored;
@@ -43,7 +43,7 @@ static bool choose_temp_dir(struct settings *settings, struct error *error) {
     if (job->temp_dir)
         return (stat(job->temp_dir, &status) == 0 && S_ISDIR(status.st_mode)) ||
                fail_usage(error, "--temp-dir '%s' is not a folder", job->temp_dir);
-    if (!is_standard_stream(settings->output) && target_find(&target, settings->output, &ignored) &&
+    if (!is_standard_stream(output) && target_find(&target, output, &ignored) &&
         target.kind != TARGET_DEVICE)
         job->temp_dir = pool_copy(&settings->pool, span_of(target.folder));
     else if (!(job->temp_dir = getenv("TMPDIR")) || !job->temp_dir[0])
@@ -51,7 +51,7 @@ static bool choose_temp_dir(struct settings *settings, struct error *error) {
     return pool_check(&settings->pool, error);
 }
 
-static bool complete_job(struct settings *settings, struct error *error) {
+static bool complete_job(struct settings *settings, const char *output, struct error *error) {
     struct job *job = &settings->job;
     if (settings->threads == UNSET) settings->threads = MIN(system_processors(), LIMIT_THREADS);
     if (settings->threads < 1 || settings->threads > LIMIT_THREADS)
@@ -61,7 +61,9 @@ static bool complete_job(struct settings *settings, struct error *error) {
         return fail_usage(error, "--memory must be at least %zuM", LEAST_MEMORY / MIB);
     job->threads = settings->threads;
     messages_attach(job, settings->quiet, settings->verbose);
-    return choose_temp_dir(settings, error);
+    if (!choose_temp_dir(settings, output, error)) return false;
+    sqlite3_temp_directory = (char *)job->temp_dir;
+    return true;
 }
 
 static bool read_clock(int64_t *timestamp, struct error *error) {
@@ -75,7 +77,8 @@ static bool read_clock(int64_t *timestamp, struct error *error) {
                       epoch);
 }
 
-bool settings_complete(struct settings *settings, struct error *error) {
+bool settings_complete(struct settings *settings, const struct command *command,
+                       struct error *error) {
     static const char *const STANDARD_INPUT[] = {"-"};
     struct build_options *build = &settings->build;
     settings->has_operands = settings->operand_count > 0;
@@ -91,7 +94,8 @@ bool settings_complete(struct settings *settings, struct error *error) {
     const char *report = settings->report.path;
     if (report && settings->output && strcmp(report, settings->output) == 0)
         return fail_usage(error, "--report and -o both name '%s'", report);
-    return complete_job(settings, error) &&
+    return complete_job(settings, command->edits_operand ? settings->operands[0] : settings->output,
+                        error) &&
            target_check_distinct(report, settings->operands, settings->operand_count, error) &&
            read_clock(&build->layout_options.timestamp, error) &&
            target_check_distinct(settings->output ? settings->output : "-", settings->operands,

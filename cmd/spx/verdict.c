@@ -15,7 +15,18 @@ void tree_put_json(const struct tree_facts *tree, struct buffer *out) {
                   tree->entries, tree->depth, tree->nodes, tree_fill(tree));
 }
 
-static void put_findings_text(const struct findings *findings, struct buffer *out) {
+/* `layer` is NULL for findings about the whole file. A row that cannot be read stops any
+ * rebuilding. */
+static bool is_mendable(const struct layer *layer, const struct findings *findings,
+                        enum finding_kind kind) {
+    if (!layer || findings->counts[FAULT_GEOMETRY] || findings->counts[FAULT_DAMAGED_DATABASE])
+        return false;
+    return finding_is_mendable(kind, layer->table &&
+                                         !(layer->index.is_geopoly && kind == FAULT_SHADOW_TABLE));
+}
+
+static void put_findings_text(const struct layer *layer, const struct findings *findings,
+                              struct buffer *out) {
     for (enum finding_kind kind = 0; kind < FINDING_KIND_COUNT; kind++) {
         uint64_t left = findings->counts[kind];
         for (size_t i = 0; i < findings->kept.count; i++) {
@@ -25,6 +36,8 @@ static void put_findings_text(const struct findings *findings, struct buffer *ou
             left--;
         }
         if (left) buffer_printf(out, "    and %" PRIu64 " more of this kind\n", left);
+        if (findings->counts[kind] && is_mendable(layer, findings, kind))
+            buffer_put_string(out, "    'spx index' mends this\n");
     }
 }
 
@@ -38,7 +51,7 @@ static void put_layer_text(const struct layer_verdict *verdict, const struct rep
     }
     buffer_put_char(out, '\n');
     report_put_text(report, out);
-    put_findings_text(&verdict->findings, out);
+    put_findings_text(verdict->layer, &verdict->findings, out);
 }
 
 void verdict_put_text(const struct verdict *verdict, const struct report *report, const char *name,
@@ -46,14 +59,15 @@ void verdict_put_text(const struct verdict *verdict, const struct report *report
     uint64_t faults = verdict_faults(verdict);
     for (size_t i = 0; i < verdict->layers.count; i++)
         put_layer_text(&verdict->layers.items[i], report, out);
-    put_findings_text(&verdict->findings, out);
+    put_findings_text(NULL, &verdict->findings, out);
     if (faults)
         put_printable(out, "%s: FAILED, with %" PRIu64 " fault%s\n", name, faults, plural(faults));
     else
         put_printable(out, "%s: ok\n", name);
 }
 
-static void put_findings_json(const struct findings *findings, bool faults, struct buffer *out) {
+static void put_findings_json(const struct layer *layer, const struct findings *findings,
+                              bool faults, struct buffer *out) {
     const char *what = faults ? "fault" : "note", *separator = "";
     buffer_printf(out, ",\"%s_count\":%" PRIu64 ",\"%ss\":[", what,
                   findings_count(findings, faults), what);
@@ -63,7 +77,8 @@ static void put_findings_json(const struct findings *findings, bool faults, stru
         buffer_printf(out, "%s{\"code\":\"%s\",\"message\":", separator,
                       finding_code(finding->kind));
         json_put_string(out, span_of(finding->message));
-        buffer_put_char(out, '}');
+        buffer_printf(out, ",\"mendable\":%s}",
+                      is_mendable(layer, findings, finding->kind) ? "true" : "false");
         separator = ",";
     }
     buffer_put_char(out, ']');
@@ -81,8 +96,8 @@ static void put_layer_json(const struct layer_verdict *verdict, const struct rep
                       verdict->windows);
     }
     report_put_json(report, out);
-    put_findings_json(&verdict->findings, true, out);
-    put_findings_json(&verdict->findings, false, out);
+    put_findings_json(verdict->layer, &verdict->findings, true, out);
+    put_findings_json(verdict->layer, &verdict->findings, false, out);
     buffer_put_char(out, '}');
 }
 
@@ -96,7 +111,7 @@ void verdict_put_json(const struct verdict *verdict, const struct report *report
         put_layer_json(&verdict->layers.items[i], report, out);
     }
     buffer_put_char(out, ']');
-    put_findings_json(&verdict->findings, true, out);
+    put_findings_json(NULL, &verdict->findings, true, out);
     buffer_put_string(out, "}\n");
 }
 

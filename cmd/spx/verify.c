@@ -12,8 +12,7 @@ static const struct option_group OPTIONS = {
         {"deep", 0, OPTION_FLAG, FIELD(deep), NULL,
          "run SQLite's integrity_check and rtreecheck too"},
         {"json", 0, OPTION_FLAG, FIELD(json), NULL, "print the result as one line of JSON"},
-        {"lock-timeout", 0, OPTION_SECONDS, FIELD(job.lock_timeout), "SECONDS",
-         "how long to wait for a lock (default: 10)"},
+        LOCK_TIMEOUT_OPTION,
         {0},
     }};
 

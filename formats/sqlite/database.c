@@ -32,6 +32,7 @@ void database_error(const struct database *database, struct error *error) {
     case SQLITE_READONLY:
     case SQLITE_PERM:
     case SQLITE_PROTOCOL:
+    case SQLITE_INTERRUPT:
         error_set(error, ERROR_SYSTEM, "%s: %s", name, message);
         break;
     default:
@@ -49,17 +50,18 @@ static bool open_handle(struct database *database, const char *path, int flags,
     return result == SQLITE_OK || fail_database(database, error);
 }
 
-/* Reading a database in WAL mode makes two files beside it, which only a connection that may write
- * takes away again. The header is read through SQLite's descriptor: closing another of this file
- * would drop the locks of every connection to it. */
-static bool would_leave_log(const struct database *database) {
+/* Only a connection that may write can roll back the journal that a killed writer left, or take
+ * away the two files that reading in WAL mode makes. The header is read through SQLite's
+ * descriptor: closing another of this file would drop the locks of every connection to it. */
+static bool needs_tidying(const struct database *database) {
     enum { WRITE_VERSION_OFFSET = 18, WAL_VERSION = 2 };
+    const char *name = sqlite3_db_filename(database->handle, "main");
     sqlite3_file *file = NULL;
     char version = 0;
     sqlite3_file_control(database->handle, "main", SQLITE_FCNTL_FILE_POINTER, &file);
     if (file && file->pMethods) file->pMethods->xRead(file, &version, 1, WRITE_VERSION_OFFSET);
-    return version == WAL_VERSION &&
-           access(sqlite3_filename_wal(sqlite3_db_filename(database->handle, "main")), F_OK) != 0;
+    return access(sqlite3_filename_journal(name), F_OK) == 0 ||
+           (version == WAL_VERSION && access(sqlite3_filename_wal(name), F_OK) != 0);
 }
 
 bool database_open(struct database *database, const char *path, enum database_access access,
@@ -74,7 +76,7 @@ bool database_open(struct database *database, const char *path, enum database_ac
     if (!open_handle(database, path,
                      access == DATABASE_READ ? SQLITE_OPEN_READONLY : SQLITE_OPEN_READWRITE, error))
         return false;
-    if (access == DATABASE_READ && would_leave_log(database)) {
+    if (access == DATABASE_READ && needs_tidying(database)) {
         database_close(database);
         if (!open_handle(database, path, SQLITE_OPEN_READWRITE, error) ||
             !database_run(database, error, "PRAGMA query_only = ON"))
@@ -82,9 +84,25 @@ bool database_open(struct database *database, const char *path, enum database_ac
     }
     sqlite3_busy_timeout(database->handle, (int)MIN(lock_timeout * 1000, INT32_MAX));
     sqlite3_db_config(database->handle, SQLITE_DBCONFIG_TRUSTED_SCHEMA, 0, NULL);
+    /* A view in the place of a table could run for ever. */
+    sqlite3_db_config(database->handle, SQLITE_DBCONFIG_ENABLE_VIEW, 0, NULL);
+    sqlite3_db_config(database->handle, SQLITE_DBCONFIG_ENABLE_TRIGGER, 0, NULL);
     /* Otherwise a quoted name that matches no column would be read as text. */
     sqlite3_db_config(database->handle, SQLITE_DBCONFIG_DQS_DML, access == DATABASE_WRITE, NULL);
     return true;
+}
+
+void database_trust(const struct database *database) {
+    static const int SETTINGS[] = {SQLITE_DBCONFIG_TRUSTED_SCHEMA, SQLITE_DBCONFIG_ENABLE_VIEW,
+                                   SQLITE_DBCONFIG_ENABLE_TRIGGER};
+    for (size_t i = 0; i < COUNT_OF(SETTINGS); i++)
+        sqlite3_db_config(database->handle, SETTINGS[i], 1, NULL);
+}
+
+bool database_has_moved(const struct database *database) {
+    int has_moved = 0;
+    sqlite3_file_control(database->handle, "main", SQLITE_FCNTL_HAS_MOVED, &has_moved);
+    return has_moved;
 }
 
 void database_close(struct database *database) {
@@ -273,4 +291,17 @@ bool database_has_table(const struct database *database, const char *name, bool 
                                name);
     *exists = count > 0;
     return ok;
+}
+
+bool database_check_unused(const struct database *database, const char *name, struct error *error) {
+    struct statement holder = statement_prepare(
+        database,
+        "SELECT type FROM sqlite_master WHERE type != 'trigger' AND name = %Q COLLATE NOCASE",
+        name);
+    if (statement_next(&holder))
+        error_set(
+            &holder.error, ERROR_USAGE,
+            "%s: the name '%s' is taken by another %s; rename that, or choose another with --table",
+            database->name, name, statement_text(&holder, 0));
+    return statement_finish(&holder, error);
 }

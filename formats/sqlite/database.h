@@ -24,6 +24,12 @@ bool database_open(struct database *database, const char *path, enum database_ac
                    double lock_timeout, struct error *error);
 void database_close(struct database *database);
 
+/* Lets the schema's views be read and its triggers run. */
+void database_trust(const struct database *database);
+
+/* Whether the file has been renamed, removed or replaced since it was opened. */
+bool database_has_moved(const struct database *database);
+
 /* Fills `error` from SQLite's last failure. */
 void database_error(const struct database *database, struct error *error);
 #define fail_database(database, error) (database_error(database, error), false)
@@ -44,6 +50,9 @@ bool database_text(const struct database *database, struct pool *pool, const cha
 /* Whether there is a table, or a virtual one, of this name. */
 bool database_has_table(const struct database *database, const char *name, bool *exists,
                         struct error *error);
+
+/* Refuses a name that a table, a view or an index has. */
+bool database_check_unused(const struct database *database, const char *name, struct error *error);
 
 /* Appends SQL to a buffer. */
 void sql_append(struct buffer *sql, const char *format, ...);

@@ -12,7 +12,9 @@ bool sink_begin(struct sink *sink, struct sink_file file, struct error *error) {
                       "PRAGMA synchronous = OFF",
                       PAGE_SIZE))
         return false;
-    return database_run(database, error, "BEGIN IMMEDIATE");
+    /* With a lesser lock, a reader could make each later statement wait for the whole timeout. */
+    return (file.fd >= 0 || database_run(database, error, "PRAGMA synchronous = EXTRA")) &&
+           database_run(database, error, "BEGIN EXCLUSIVE");
 }
 
 void sink_batch_release(struct sink_batch *batch) {

@@ -55,7 +55,13 @@ static bool end_table(struct sink *sink, struct error *error) {
 }
 
 static bool finish(struct sink *sink, struct error *error) {
-    return database_run(&sink->database, error, "COMMIT");
+    if (database_run(&sink->database, error, "COMMIT")) return true;
+    if (sqlite3_extended_errcode(sink->database.handle) == SQLITE_IOERR_DIR_FSYNC)
+        error_set(
+            error, ERROR_SYSTEM,
+            "'%s' is complete and in place, but a crash could undo that: cannot sync its folder",
+            sink->database.name);
+    return false;
 }
 
 static void free_sink(struct sink *sink) {

@@ -5,13 +5,14 @@
 
 #include "formats/core/system.h"
 #include "pipeline/build/loading.h"
-#include "pipeline/runtime/output.h"
+#include "pipeline/runtime/transaction.h"
 
 struct build {
     const struct build_options *options;
     struct job *job;
     const struct layout *layout;
-    struct output output;
+    bool is_in_place;         /* the output is a database that stays */
+    struct output output;     /* then only its target is set */
     struct temporary scratch; /* the database, where the output is a pipe */
     struct loading loading;
     struct pool pool;
@@ -25,24 +26,76 @@ static const struct temporary *draft_of(const struct build *build) {
     return is_piped(build) ? &build->scratch : &build->output.temporary;
 }
 
+static bool check_modes(const struct build_options *options, struct error *error) {
+    if (options->force + options->replace + options->append + options->upsert > 1)
+        return fail_usage(error, "give only one of --force, --replace, --append and --upsert");
+    return !options->upsert || !options->id || strcmp(options->id, "none") != 0 ||
+           fail_usage(error, "--upsert goes by the rows' keys, and --id none gives them none");
+}
+
+/* Finds what can be found wrong with a database that exists before any input is read. */
+static bool look_inside(const struct build *build, struct error *error) {
+    const struct build_options *options = build->options;
+    const struct target *target = &build->output.target;
+    struct database database;
+    bool ok =
+        database_open(&database, target->path, DATABASE_READ, build->job->lock_timeout, error);
+    database.name = target->name;
+    ok = ok && database_run(&database, error, "SELECT count(*) FROM sqlite_master");
+    if (!ok && database.handle && sqlite3_errcode(database.handle) == SQLITE_NOTADB)
+        error_set(error,
+                  options->replace || options->append || options->upsert ? ERROR_DATA : ERROR_USAGE,
+                  "'%s' exists, and is not a database; replace it with --force", target->name);
+    ok = ok && (!options->table || check_table_is_free(&database, options->table, options, error));
+    database_close(&database);
+    if (ok && options->writer && strcmp(options->writer, "pages") == 0)
+        return fail_usage(
+            error,
+            "'%s' exists, and --writer pages makes only new files; leave it out, or use --force",
+            target->name);
+    return ok;
+}
+
+/* It is asked again after the input has come, as another job may have made the file by then. */
+static bool choose_way(struct build *build, struct error *error) {
+    const struct build_options *options = build->options;
+    struct target target;
+    if (build->is_in_place || is_piped(build) || options->force) return true;
+    if (!target_find(&target, options->output, error)) return false;
+    if (target.kind != TARGET_FILE) return true;
+    output_release(&build->output);
+    build->output.target = target;
+    build->is_in_place = true;
+    return look_inside(build, error);
+}
+
 static bool open_output(struct build *build, struct error *error) {
     const struct build_options *options = build->options;
     if (!output_open(&build->output, options->output, error)) return false;
-    if (!output_check_new(&build->output, options->force, error)) return false;
-    return !is_piped(build) ||
-           temporary_create(&build->scratch, build->job->temp_dir, "output", 0600, error);
+    if (!is_piped(build)) return choose_way(build, error);
+    if (options->replace || options->append || options->upsert)
+        return fail_usage(error, "--replace, --append and --upsert change a file; name it with -o");
+    return temporary_create(&build->scratch, build->job->temp_dir, "output", 0600, error);
 }
 
 static bool open_dataset(struct build *build, struct error *error) {
     const struct build_options *options = build->options;
+    const struct layout_options *wanted = &options->layout_options;
     struct dataset *dataset = build->loading.dataset = dataset_new(build->job);
     if (!dataset) return fail_memory(error);
-    const struct layout_options *wanted = &options->layout_options;
-    dataset->keeps_rows = !wanted->index_only || wanted->int32 || wanted->aux;
+    dataset->keeps_rows =
+        !wanted->index_only || wanted->int32 || wanted->aux || options->append || options->upsert;
     dataset->keeps_boxes = build->layout != &GEOPOLY_LAYOUT && !wanted->int32;
     dataset->wants_key = !options->id || strcmp(options->id, "none") != 0;
     dataset->key_name = dataset->wants_key ? options->id : NULL;
     return true;
+}
+
+/* In a database that exists, the layout that is not named may turn out another. */
+static bool check_layout(const struct build *build, struct error *error) {
+    const struct build_options *options = build->options;
+    return (build->is_in_place && !options->layout) ||
+           layout_check(build->layout, &options->layout_options, options->table, error);
 }
 
 struct build *build_new(const struct build_options *options, struct job *job, struct error *error) {
@@ -50,9 +103,9 @@ struct build *build_new(const struct build_options *options, struct job *job, st
     if (!build) return (void)fail_memory(error), NULL;
     build->options = options;
     build->job = job;
-    if (layout_find(options->layout, options->output, &build->layout, error) &&
-        layout_check(build->layout, &options->layout_options, options->table, error) &&
-        open_output(build, error) && open_dataset(build, error))
+    if (check_modes(options, error) &&
+        layout_find(options->layout, options->output, &build->layout, error) &&
+        open_output(build, error) && check_layout(build, error) && open_dataset(build, error))
         return build;
     build_free(build);
     return NULL;
@@ -78,54 +131,54 @@ const struct consumer *build_consumer(struct build *build) {
     return &build->loading.dataset->consumer;
 }
 
-static bool write_layer(struct loading *loading, struct receipt *receipt, struct error *error) {
-    struct plan *plan = &loading->plan;
-    struct sink *sink = loading->sink;
-    const struct layout *layout = plan->layer.layout;
-    if (!layout->create(plan, &sink->database, error)) return false;
-    if (plan->layer.index.is_geopoly)
-        return loading_write_parts(loading, &receipt->rows, &receipt->digest, error);
-    return (!plan->layer.table || loading_write_features(loading, NULL, error)) &&
-           (!plan->layer.index.name || loading_write_index(loading, &receipt->digest, error)) &&
-           (!layout->finish ||
-            (sink->methods->connect(sink, error) && layout->finish(plan, &sink->database, error)));
+static bool write_new_file(struct build *build, struct receipt *receipt, struct error *error) {
+    struct loading *loading = &build->loading;
+    struct sink_file file = {draft_of(build)->path, build->output.target.name, draft_of(build)->fd,
+                             0};
+    bool through_sql = build->options->writer && strcmp(build->options->writer, "sql") == 0;
+    if (!(loading->sink = (through_sql ? sql_sink_new : page_sink_new)(file, error)) ||
+        !loading_write_new(loading, build->layout, build->options, receipt, error) ||
+        !loading->sink->methods->finish(loading->sink, error))
+        return false;
+    /* The disk can take the last pages while the memory is given back. */
+    if (!is_piped(build)) file_start_writeback(file.fd, 0, 0);
+    free_sink(build);
+    return true;
+}
+
+static bool check_keyed(const struct build *build, struct error *error) {
+    const struct dataset *dataset = build->loading.dataset;
+    return !build->options->upsert || dataset->key_column != NO_COLUMN || !dataset->contents.rows ||
+           fail_data(error, "--upsert goes by the rows' keys, and they have none: no column fid or "
+                            "id of distinct integers; name one with --id");
 }
 
 bool build_write(struct build *build, struct receipt *receipt, struct error *error) {
     struct loading *loading = &build->loading;
-    const struct plan *plan = &loading->plan;
-    struct sink_file file = {draft_of(build)->path, build->output.target.name, draft_of(build)->fd,
-                             0};
-    bool through_sql = build->options->writer && strcmp(build->options->writer, "sql") == 0;
-    if (!loading_plan(loading, build->layout, build->options, error)) return false;
-
-    uint64_t unplaced = plan->contents.rows - plan->contents.boxed_rows;
+    const struct target *target = &build->output.target;
     *receipt = (struct receipt){
-        build->output.target.path, pool_copy(&build->pool, span_of(plan->layer.name)),
-        plan->layer.table ? plan->contents.rows : plan->contents.boxed_rows, 0};
-    if (!plan->layer.table && unplaced)
-        job_warn(
-            build->job,
-            "%" PRIu64
-            " row%s without a place %s not in the index, which is all that --index-only writes",
-            unplaced, plural(unplaced), unplaced == 1 ? "is" : "are");
-    if (!pool_check(&build->pool, error) ||
-        !(loading->sink = (through_sql ? sql_sink_new : page_sink_new)(file, error)) ||
-        !write_layer(loading, receipt, error) ||
-        !loading->sink->methods->finish(loading->sink, error))
+        .path = target->path,
+        .table = pool_copy(&build->pool, span_of(loading_name(loading, build->options)))};
+    if (!pool_check(&build->pool, error) || !loading_settle(loading, error) ||
+        !check_keyed(build, error) || !choose_way(build, error))
+        return false;
+    if (!(build->is_in_place ? (loading->sink = transaction_begin(target->path, target->name,
+                                                                  build->job, error)) &&
+                                   loading_write_into(loading, build->options, receipt, error)
+                             : write_new_file(build, receipt, error)))
         return false;
     job_detail(build->job, "wrote %" PRIu64 " rows to the table '%s', in the %s layout",
-               receipt->rows, receipt->table, build->layout->name);
-
-    /* The disk can take the last pages while the memory is given back. */
-    if (!is_piped(build)) file_start_writeback(file.fd, 0, 0);
-    free_sink(build);
+               build->is_in_place ? loading->plan.contents.rows : receipt->rows, receipt->table,
+               loading->plan.layer.layout->name);
     loading_release(loading);
     return true;
 }
 
-const char *build_draft_path(const struct build *build) {
-    return draft_of(build)->path;
+bool build_open_draft(const struct build *build, struct readers *readers, struct error *error) {
+    if (build->is_in_place)
+        return readers_borrow(readers, &build->loading.sink->database, build->job), true;
+    return readers_open(readers, draft_of(build)->path, build->output.target.name, build->job,
+                        error);
 }
 
 static bool pipe_out(const struct build *build, struct error *error) {
@@ -137,6 +190,11 @@ static bool pipe_out(const struct build *build, struct error *error) {
 }
 
 bool build_publish(struct build *build, struct error *error) {
-    return is_piped(build) ? pipe_out(build, error)
-                           : output_publish(&build->output, build->options->force, error);
+    if (!build->is_in_place)
+        return is_piped(build)
+                   ? pipe_out(build, error)
+                   : database_publish(&build->output, build->options->force, build->job, error);
+    bool ok = transaction_commit(build->loading.sink, error);
+    free_sink(build);
+    return ok;
 }

@@ -90,6 +90,11 @@ static bool add_exact_box(void *context, const struct feature *feature, struct e
              entry_store_add(encoder->entries, encoder->item, feature->key, summary.box, error)));
 }
 
+bool loading_find_boxes(const struct loading *loading, struct entry_store *store,
+                        struct error *error) {
+    return encoders_make_entries(loading, add_exact_box, store, error);
+}
+
 static bool put_aux(void *context, const struct feature *feature, struct error *error) {
     struct encoder *encoder = context;
     encoder_put_fields(encoder, feature, encoder->loading->aux, encoder->values + 1);
@@ -115,7 +120,7 @@ bool loading_write_index(struct loading *loading, uint64_t *digest, struct error
 
     bool ok =
         !index->space.integer || (entry_store_init(&exact, index->space, dataset->job, error) &&
-                                  encoders_make_entries(loading, add_exact_box, &exact, error));
+                                  loading_find_boxes(loading, &exact, error));
     if (!order.aux) dataset_end_order(dataset);
     ok = ok && (!order.aux || dataset_order(dataset, &aux.batch_count, error)) &&
          tree_write(loading->sink, order, dataset->job, digest, error);

@@ -1,3 +1,4 @@
+#include <inttypes.h>
 #include <stdlib.h>
 
 #include "pipeline/build/encoder.h"
@@ -44,21 +45,17 @@ static bool plan_attributes(struct loading *loading, const struct layout *layout
     return true;
 }
 
-static bool prepare_encoders(struct loading *loading, struct error *error) {
+static bool choose_aux(struct loading *loading, struct error *error) {
     const struct rtree_table *index = &loading->plan.layer.index;
     struct attributes attributes = loading->plan.attributes;
-    size_t threads = loading->dataset->job->threads,
-           aux_count = index->is_geopoly ? 0 : index->aux_count;
+    size_t count = index->is_geopoly ? 0 : index->aux_count;
     loading->aux =
-        (struct fields){pool_array(loading->plan.pool, aux_count, sizeof(struct field)), aux_count};
+        (struct fields){pool_array(loading->plan.pool, count, sizeof(struct field)), count};
     if (!pool_check(loading->plan.pool, error)) return false;
-    for (size_t i = 0; i < aux_count; i++)
+    for (size_t i = 0; i < count; i++)
         loading->aux.items[i] =
             loading->fields
                 .items[attributes_find(attributes, span_of(index->aux[i].name)) - attributes.items];
-    if (!(loading->encoders = separate_array(threads, sizeof *loading->encoders)))
-        return fail_memory(error);
-    for (size_t i = 0; i < threads; i++) loading->encoders[i].loading = loading;
     return true;
 }
 
@@ -75,19 +72,26 @@ void loading_release(struct loading *loading) {
     loading->dataset = NULL;
 }
 
-bool loading_plan(struct loading *loading, const struct layout *layout,
-                  const struct build_options *options, struct error *error) {
+const char *loading_name(const struct loading *loading, const struct build_options *options) {
+    return options->table                     ? options->table
+           : loading->dataset->source.name[0] ? loading->dataset->source.name
+                                              : "features";
+}
+
+bool loading_settle(struct loading *loading, struct error *error) {
+    size_t threads = loading->dataset->job->threads;
+    if (!(loading->encoders = separate_array(threads, sizeof *loading->encoders)))
+        return fail_memory(error);
+    for (size_t i = 0; i < threads; i++) loading->encoders[i].loading = loading;
+    return dataset_settle(loading->dataset, error) && dataset_choose_key(loading->dataset, error);
+}
+
+bool loading_describe(struct loading *loading, const struct layout *layout,
+                      const struct build_options *options, struct error *error) {
     struct dataset *dataset = loading->dataset;
     struct plan *plan = &loading->plan;
     struct layer *layer = &plan->layer;
-    const char *name = options->table            ? options->table
-                       : dataset->source.name[0] ? dataset->source.name
-                                                 : "features";
-    if (!layout_check(layout, &options->layout_options, name, error) ||
-        !dataset_settle(dataset, error) || !dataset_choose_key(dataset, error))
-        return false;
-
-    *plan = (struct plan){.layer = layer_of_table(layout, name),
+    *plan = (struct plan){.layer = layer_of_table(layout, loading_name(loading, options)),
                           .options = options->layout_options,
                           .contents = dataset->contents,
                           .highest_key = dataset->highest_key,
@@ -98,15 +102,52 @@ bool loading_plan(struct loading *loading, const struct layout *layout,
     layer->m = axis_use(&plan->contents, AXES_M);
     layer->srs = dataset->source.srs;
     memcpy(layer->extent, plan->contents.extent, sizeof layer->extent);
-    if (!plan_attributes(loading, layout, error) || !layout->plan(plan, error) ||
-        !prepare_encoders(loading, error))
-        return false;
+    return plan_attributes(loading, layout, error);
+}
 
-    size_t columns = plan->attributes.count + 1 + (layer->geometry != NULL);
+static bool plan_layer(struct loading *loading, const struct layout *layout,
+                       const struct build_options *options, struct error *error) {
+    struct plan *plan = &loading->plan;
+    const struct layer *layer = &plan->layer;
+    if (!layout_check(layout, &options->layout_options, loading_name(loading, options), error) ||
+        !loading_describe(loading, layout, options, error) || !layout->plan(plan, error) ||
+        !choose_aux(loading, error))
+        return false;
+    size_t columns =
+        plan->attributes.count + 1 + (layer->geometry != NULL) + (layer->feature != NULL);
     return !layer->table || columns <= LIMIT_COLUMNS ||
            fail_data(error,
                      "with its key and its geometry the table would have %zu columns, and SQLite "
-                     "takes %d; "
-                     "leave some out with --select or --drop",
+                     "takes %d; leave some out with --select or --drop",
                      columns, LIMIT_COLUMNS);
+}
+
+void warn_of_unplaced(const struct loading *loading) {
+    uint64_t unplaced = loading->plan.contents.rows - loading->plan.contents.boxed_rows;
+    if (unplaced)
+        job_warn(
+            loading->dataset->job,
+            "%" PRIu64
+            " row%s without a place %s not in the index, which is all that --index-only writes",
+            unplaced, plural(unplaced), unplaced == 1 ? "is" : "are");
+}
+
+bool loading_write_new(struct loading *loading, const struct layout *layout,
+                       const struct build_options *options, struct receipt *receipt,
+                       struct error *error) {
+    struct plan *plan = &loading->plan;
+    const struct layer *layer = &plan->layer;
+    struct sink *sink = loading->sink;
+    if (!plan_layer(loading, layout, options, error) ||
+        !layout->create(plan, &sink->database, error))
+        return false;
+    if (layer->index.is_geopoly)
+        return loading_write_parts(loading, &receipt->rows, &receipt->digest, error);
+
+    receipt->rows = layer->table ? plan->contents.rows : plan->contents.boxed_rows;
+    if (!layer->table) warn_of_unplaced(loading);
+    return (!layer->table || loading_write_features(loading, NULL, error)) &&
+           (!layer->index.name || loading_write_index(loading, &receipt->digest, error)) &&
+           (!layout->finish ||
+            (sink->methods->connect(sink, error) && layout->finish(plan, &sink->database, error)));
 }

@@ -153,12 +153,9 @@ bool feature_count_parts(const struct layer *layer, const struct database *datab
 
 bool feature_geometry(const struct feature_table *table, const struct sql_value *values,
                       struct geometry_builder *builder, struct error *error) {
-    const struct sql_value *stored = &values[table->location[0]];
     struct span wkb;
-    if (stored->type == SQL_NULL) return true;
-    if (stored->type != SQL_BLOB) return fail_data(error, "the geometry is not a blob");
-    return table->layer->layout->unwrap(stored->bytes, builder, &wkb, error) &&
-           (builder->wkb.size || wkb_read(wkb, builder, error));
+    return layer_unwrap(table->layer, values[table->location[0]], builder, &wkb, error) &&
+           (!wkb.data || builder->wkb.size || wkb_read(wkb, builder, error));
 }
 
 bool feature_box(const struct feature_table *table, const struct sql_value *values, double *box,

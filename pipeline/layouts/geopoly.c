@@ -6,9 +6,6 @@
 #include "formats/geometry/geopoly_blob.h"
 #include "pipeline/layouts/rtree.h"
 
-/* How many columns the module takes after _shape. */
-enum { MOST_COLUMNS = 100 };
-
 static void describe(struct layer *layer, struct pool *pool) {
     const struct rtree_table *index = &layer->index;
     bool has_parts = index->aux_count >= GEOPOLY_OWN_COLUMNS &&
@@ -29,11 +26,11 @@ static bool plan_layer(struct plan *plan, struct error *error) {
                                           : plan->contents.dimensions != 2)
         return fail_usage(error, "a geopoly table holds polygons in a plane, and these rows have "
                                  "none; use --layout rtree");
-    if (count - 1 > MOST_COLUMNS)
+    if (count - 1 > GEOPOLY_MAX_COLUMNS)
         return fail_data(error,
                          "there are %zu columns, and a geopoly table takes %d; leave some out with "
                          "--select or --drop",
-                         plan->attributes.count, MOST_COLUMNS - 2);
+                         plan->attributes.count, GEOPOLY_MAX_COLUMNS - 2);
 
     struct attribute *aux = pool_array(plan->pool, count, sizeof *aux);
     if (!aux) return fail_memory(error);
@@ -62,6 +59,12 @@ static bool create(struct plan *plan, const struct database *database, struct er
                           "COLLATE NOCASE, srid INTEGER);"
                           "INSERT OR REPLACE INTO spx_geopoly VALUES (%Q, %lld)",
                           layer->name, (long long)srid)));
+}
+
+static bool forget(const char *name, const struct layout *successor,
+                   const struct database *database, struct error *error) {
+    (void)successor;
+    return layout_unlist("spx_geopoly", "table_name", name, database, error);
 }
 
 static bool discover(struct catalog *catalog, const struct database *database,
@@ -113,6 +116,7 @@ const struct layout GEOPOLY_LAYOUT = {
     .reserves = rtree_reserves,
     .plan = plan_layer,
     .create = create,
+    .forget = forget,
     .discover = discover,
     .unwrap = unwrap,
 };

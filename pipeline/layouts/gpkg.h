@@ -48,13 +48,18 @@ bool gpkg_register_extension(const struct layer *layer, const char *name, const 
 bool gpkg_register_type(const struct layer *layer, const char *type,
                         const struct database *database, struct error *error);
 
-/* Stores the layer's extent, its count of rows and the time of its last change. */
-bool gpkg_store_totals(const struct layer *layer, uint64_t rows, int64_t timestamp,
-                       const struct database *database, struct error *error);
+/* Lets triggers that call ST_MinX and its like run on this connection. */
+bool gpkg_supply_functions(const struct database *database, struct error *error);
 
 /* The geometry types that a column of this declared type may hold. */
 unsigned gpkg_types_admitted(const char *declared);
 
-/* The halves of GPKG_LAYOUT. */
+/* Parts of GPKG_LAYOUT. */
 bool gpkg_create(struct plan *plan, const struct database *database, struct error *error);
 bool gpkg_finish(const struct plan *plan, const struct database *database, struct error *error);
+bool gpkg_forget(const char *name, const struct layout *successor, const struct database *database,
+                 struct error *error);
+bool gpkg_begin_edit(const struct layer *layer, const struct database *database,
+                     struct error *error);
+bool gpkg_end_edit(const struct layer *layer, const struct totals *totals,
+                   const struct database *database, struct error *error);

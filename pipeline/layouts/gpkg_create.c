@@ -47,18 +47,47 @@ static bool register_srs(struct srs *srs, const struct database *database, struc
         highest = MAX(highest, row.id);
     }
     if (is_taken) srs->id = (int32_t)MIN(highest + 1, INT32_MAX);
+    /* The extension for WKT 2 adds a column, which may have no default. */
+    int64_t has_second;
     return statement_finish(&rows, error) &&
+           database_integer(database, &has_second, error,
+                            "SELECT count(*) FROM pragma_table_info('gpkg_spatial_ref_sys') WHERE "
+                            "name = 'definition_12_063'") &&
            database_run(database, error,
                         "INSERT INTO gpkg_spatial_ref_sys (srs_name, srs_id, organization, "
-                        "organization_coordsys_id, definition) VALUES (%Q, %d, %Q, %d, %Q)",
-                        srs->name, srs->id, srs->organization, srs->code, srs->definition);
+                        "organization_coordsys_id, definition%s) VALUES (%Q, %d, %Q, %d, %Q%s)",
+                        has_second ? ", definition_12_063" : "", srs->name, srs->id,
+                        srs->organization, srs->code, srs->definition,
+                        has_second ? ", 'undefined'" : "");
+}
+
+/* A GeoPackage is known by two numbers in its header, which another program may be using. */
+static bool check_header(const struct plan *plan, bool is_geopackage,
+                         const struct database *database, struct error *error) {
+    int64_t application, version;
+    if (!database_integer(database, &application, error, "PRAGMA application_id") ||
+        !database_integer(database, &version, error, "PRAGMA user_version"))
+        return false;
+    if (!is_geopackage && (application || version) && application != GPKG_APPLICATION_ID)
+        return fail_usage(error,
+                          "'%s' is not a GeoPackage, and has an application_id or a user_version "
+                          "of its own; use --layout rtree",
+                          database->name);
+    return !is_geopackage || !plan->options.gpkg_version ||
+           plan->options.gpkg_version / 100 == version / 100 ||
+           fail_usage(
+               error,
+               "'%s' is of another version of GeoPackage; leave out --gpkg-version, or use --force",
+               database->name);
 }
 
 static bool create_container(const struct plan *plan, const struct database *database,
                              struct error *error) {
     struct srs required[] = {SRS_OF_UNDEFINED, SRS_OF_UNDEFINED_GEOGRAPHIC, SRS_OF_WGS84};
     bool exists;
-    if (!database_has_table(database, "gpkg_contents", &exists, error)) return false;
+    if (!database_has_table(database, "gpkg_contents", &exists, error) ||
+        !check_header(plan, exists, database, error))
+        return false;
     /* GDAL 3.6 warns of 1.4. */
     int32_t version = plan->options.gpkg_version ? plan->options.gpkg_version : GPKG_1_3;
     if (!exists &&
@@ -93,73 +122,41 @@ bool gpkg_register_type(const struct layer *layer, const char *type,
                                    error);
 }
 
+/* A table that replaces another keeps that one's identifier and description. */
+static bool register_contents(const struct layer *layer, const struct database *database,
+                              struct error *error) {
+    const char *type = layer->geometry ? "features" : "attributes";
+    return database_run(database, error,
+                        "UPDATE gpkg_contents SET table_name = %Q, data_type = %Q, srs_id = %d "
+                        "WHERE table_name = %Q COLLATE NOCASE",
+                        layer->table, type, layer->srs.id, layer->table) &&
+           (sqlite3_changes(database->handle) ||
+            database_run(database, error,
+                         "INSERT INTO gpkg_contents (table_name, data_type, identifier, "
+                         "last_change, srs_id) VALUES (%Q, %Q, "
+                         "(SELECT %Q EXCEPT SELECT identifier FROM gpkg_contents), "
+                         "'1970-01-01T00:00:00.000Z', %d)",
+                         layer->table, type, layer->table, layer->srs.id));
+}
+
 bool gpkg_create(struct plan *plan, const struct database *database, struct error *error) {
     struct layer *layer = &plan->layer;
     return create_container(plan, database, error) && register_srs(&layer->srs, database, error) &&
            layer_create_table(layer, " AUTOINCREMENT NOT NULL", layer->geometry_type,
                               plan->attributes, database, error) &&
-           database_run(database, error,
-                        "INSERT INTO gpkg_contents (table_name, data_type, identifier, "
-                        "last_change, srs_id) VALUES (%Q, %Q, "
-                        "(SELECT %Q EXCEPT SELECT identifier FROM gpkg_contents), "
-                        "'1970-01-01T00:00:00.000Z', %d)",
-                        layer->table, layer->geometry ? "features" : "attributes", layer->table,
-                        layer->srs.id) &&
+           register_contents(layer, database, error) &&
            (!layer->geometry || register_geometry(plan, database, error));
-}
-
-bool gpkg_store_totals(const struct layer *layer, uint64_t rows, int64_t timestamp,
-                       const struct database *database, struct error *error) {
-    static const int ORDER[] = {MIN_X, MIN_Y, MAX_X, MAX_Y};
-    struct statement update = statement_prepare(
-        database,
-        "UPDATE gpkg_contents SET min_x = ?, min_y = ?, max_x = ?, max_y = ?, last_change = "
-        "strftime('%%Y-%%m-%%dT%%H:%%M:%%fZ', %lld, 'unixepoch') WHERE table_name = %Q COLLATE "
-        "NOCASE",
-        (long long)timestamp, layer->table);
-    for (int i = 0; i < 4 && !box_is_empty(layer->extent); i++)
-        statement_bind(&update, i + 1, sql_real(layer->extent[ORDER[i]]));
-    statement_next(&update);
-
-    bool has_counts;
-    return statement_finish(&update, error) &&
-           database_has_table(database, "gpkg_ogr_contents", &has_counts, error) &&
-           (!has_counts || database_run(database, error,
-                                        "UPDATE gpkg_ogr_contents SET feature_count = %llu "
-                                        "WHERE table_name = %Q COLLATE NOCASE",
-                                        (unsigned long long)rows, layer->table));
-}
-
-/* GDAL believes the count in gpkg_ogr_contents, and looks for these triggers by name. */
-static bool register_count(const struct layer *layer, const struct database *database,
-                           struct error *error) {
-    static const char *const EVENTS[][3] = {{"insert", "INSERT", "+"}, {"delete", "DELETE", "-"}};
-    struct buffer sql = {0};
-    sql_append(&sql, "INSERT OR REPLACE INTO gpkg_ogr_contents (table_name) VALUES (%Q);",
-               layer->table);
-    for (size_t i = 0; i < COUNT_OF(EVENTS); i++)
-        sql_append(
-            &sql,
-            "CREATE TRIGGER \"trigger_%s_feature_count_%w\" AFTER %s ON \"%w\" BEGIN UPDATE "
-            "gpkg_ogr_contents "
-            "SET feature_count = feature_count %s 1 WHERE lower(table_name) = lower(%Q); END;",
-            EVENTS[i][0], layer->table, EVENTS[i][1], layer->table, EVENTS[i][2], layer->table);
-    return database_run_buffer(database, &sql, error);
 }
 
 bool gpkg_finish(const struct plan *plan, const struct database *database, struct error *error) {
     const struct layer *layer = &plan->layer;
-    for (enum geometry_type type = GEOMETRY_ARCS; type < GEOMETRY_TYPE_COUNT; type++)
-        if (plan->contents.member_types & 1U << type &&
-            !gpkg_register_type(layer, GEOMETRY_KINDS[type].name, database, error))
-            return false;
+    struct totals totals = {
+        plan->contents.rows, {0}, plan->contents.member_types, plan->options.timestamp};
+    memcpy(totals.extent, layer->extent, sizeof totals.extent);
     /* AUTOINCREMENT keeps the highest key in sqlite_sequence, which the page sink passes by. */
     return database_run(database, error,
                         "DELETE FROM sqlite_sequence WHERE name = %Q; INSERT INTO sqlite_sequence "
                         "VALUES (%Q, %lld)",
                         layer->table, layer->table, (long long)MAX(plan->highest_key, 0)) &&
-           register_count(layer, database, error) &&
-           gpkg_store_totals(layer, plan->contents.rows, plan->options.timestamp, database,
-                             error) &&
-           (!layer->index.name || gpkg_register_index(layer, database, error));
+           gpkg_end_edit(layer, &totals, database, error);
 }

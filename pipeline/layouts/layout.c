@@ -3,7 +3,8 @@
 #include <stdlib.h>
 
 /* The last one takes every index that the others leave. */
-static const struct layout *const LAYOUTS[] = {&GPKG_LAYOUT, &GEOPOLY_LAYOUT, &RTREE_LAYOUT};
+static const struct layout *const LAYOUTS[] = {&GPKG_LAYOUT, &GEOPOLY_LAYOUT, &TABLE_LAYOUT,
+                                               &RTREE_LAYOUT};
 
 bool layout_find(const char *name, const char *output, const struct layout **layout,
                  struct error *error) {
@@ -11,7 +12,8 @@ bool layout_find(const char *name, const char *output, const struct layout **lay
         name = output && text_ends_with(span_of(output), ".gpkg") ? GPKG_LAYOUT.name
                                                                   : RTREE_LAYOUT.name;
     for (size_t i = 0; i < COUNT_OF(LAYOUTS); i++)
-        if (strcmp(name, LAYOUTS[i]->name) == 0) return *layout = LAYOUTS[i], true;
+        if (LAYOUTS[i]->plan && strcmp(name, LAYOUTS[i]->name) == 0)
+            return *layout = LAYOUTS[i], true;
     return fail_usage(error, "unknown layout '%s'", name);
 }
 
@@ -21,7 +23,7 @@ static bool check_option(const struct layout *layout, const char *option, bool i
     error_set(error, ERROR_USAGE, "the %s layout has no place for %s; it goes with", layout->name,
               option);
     for (size_t i = 0, listed = 0; i < COUNT_OF(LAYOUTS); i++)
-        if (text_among(span_of(option), LAYOUTS[i]->options))
+        if (LAYOUTS[i]->plan && text_among(span_of(option), LAYOUTS[i]->options))
             error_append(error, "%s %s", listed++ ? " or" : " --layout", LAYOUTS[i]->name);
     return false;
 }
@@ -42,6 +44,21 @@ bool layout_check(const struct layout *layout, const struct layout_options *opti
            check_option(layout, "--aux", options->aux, error) &&
            check_option(layout, "--holes", options->holes, error) &&
            check_option(layout, "--gpkg-version", options->gpkg_version, error);
+}
+
+bool layouts_forget(const char *name, const struct layout *successor,
+                    const struct database *database, struct error *error) {
+    for (size_t i = 0; i < COUNT_OF(LAYOUTS); i++)
+        if (!LAYOUTS[i]->forget(name, successor, database, error)) return false;
+    return true;
+}
+
+bool layout_unlist(const char *list, const char *column, const char *name,
+                   const struct database *database, struct error *error) {
+    bool exists;
+    return database_has_table(database, list, &exists, error) &&
+           (!exists || database_run(database, error, "DELETE FROM %s WHERE %s = %Q COLLATE NOCASE",
+                                    list, column, name));
 }
 
 static bool read_indexes(struct catalog *catalog, const struct database *database,
@@ -99,7 +116,7 @@ bool catalog_choose(struct catalog *catalog, const struct database *database, co
                            "SELECT name FROM sqlite_master WHERE type = 'table' "
                            "AND rootpage > 0 AND name = %Q COLLATE NOCASE",
                            name) ||
-            (table && !catalog_add(catalog, database, layer_of_table(&RTREE_LAYOUT, table), error)))
+            (table && !catalog_add(catalog, database, layer_of_table(&TABLE_LAYOUT, table), error)))
             return false;
         *layer = catalog_find(catalog, name);
     }

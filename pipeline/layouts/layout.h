@@ -25,6 +25,16 @@ struct plan {
     struct pool *pool;
 };
 
+/* What a layer comes to after a change. */
+struct totals {
+    uint64_t rows;
+    double extent[BOX_MAX_BOUNDS];
+    unsigned member_types; /* of the geometries that were added */
+    int64_t timestamp;     /* or SAME_CONTENTS */
+};
+
+enum { SAME_CONTENTS = -1 };
+
 /* The layers of a database. All zeros is empty. */
 struct catalog {
     LIST(struct layer) layers;
@@ -45,6 +55,17 @@ struct layout {
     bool (*create)(struct plan *plan, const struct database *database, struct error *error);
     bool (*finish)(const struct plan *plan, const struct database *database, struct error *error);
 
+    /* Takes a table's name out of its lists, before one of that name is made in `successor`. */
+    bool (*forget)(const char *name, const struct layout *successor,
+                   const struct database *database, struct error *error);
+
+    /* Around a change to a layer's rows or its index, which spx keeps in step itself. Either may be
+     * NULL. */
+    bool (*begin_edit)(const struct layer *layer, const struct database *database,
+                       struct error *error);
+    bool (*end_edit)(const struct layer *layer, const struct totals *totals,
+                     const struct database *database, struct error *error);
+
     /* Adds its layers to the catalog, claiming their indexes. */
     bool (*discover)(struct catalog *catalog, const struct database *database, struct error *error);
 
@@ -55,7 +76,7 @@ struct layout {
                    struct error *error);
 };
 
-extern const struct layout GPKG_LAYOUT, GEOPOLY_LAYOUT, RTREE_LAYOUT;
+extern const struct layout GPKG_LAYOUT, GEOPOLY_LAYOUT, TABLE_LAYOUT, RTREE_LAYOUT;
 
 /* By name; or with none, the one that suits the output's. */
 bool layout_find(const char *name, const char *output, const struct layout **layout,
@@ -64,6 +85,14 @@ bool layout_find(const char *name, const char *output, const struct layout **lay
 /* Refuses options, and a table's name if it is given, that do not go with the layout. */
 bool layout_check(const struct layout *layout, const struct layout_options *options,
                   const char *name, struct error *error);
+
+/* Every layout's forget(). */
+bool layouts_forget(const char *name, const struct layout *successor,
+                    const struct database *database, struct error *error);
+
+/* For layouts: deletes the rows of `list`, if there is such a table, whose `column` is `name`. */
+bool layout_unlist(const char *list, const char *column, const char *name,
+                   const struct database *database, struct error *error);
 
 bool catalog_read(struct catalog *catalog, const struct database *database, struct error *error);
 void catalog_release(struct catalog *catalog);

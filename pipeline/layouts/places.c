@@ -1,6 +1,7 @@
 #include "pipeline/layouts/places.h"
 
 #include "formats/core/coordinate.h"
+#include "formats/geometry/notation.h"
 #include "formats/geometry/wkb.h"
 
 size_t layer_dimensions(const struct layer *layer) {
@@ -39,14 +40,29 @@ struct value value_of_sql(struct sql_value stored, enum column_type type) {
     }
 }
 
+bool layer_unwrap(const struct layer *layer, struct sql_value stored, struct geometry_builder *room,
+                  struct span *wkb, struct error *error) {
+    *wkb = (struct span){0};
+    if (stored.type == SQL_NULL) return true;
+    if (stored.type == SQL_BLOB) return layer->layout->unwrap(stored.bytes, room, wkb, error);
+    if (stored.type != SQL_TEXT || layer->layout != &TABLE_LAYOUT)
+        return fail_data(error, "it is not a blob");
+    if (!text_trim(stored.bytes).size) return true;
+
+    struct buffer bytes = {0};
+    bool ok = notation_read_text(stored.bytes, NOTATION_NONE, room, &bytes, error);
+    *wkb = buffer_span(&room->wkb);
+    buffer_release(&bytes);
+    return ok;
+}
+
 static bool read_geometry(const struct layer *layer, struct sql_value stored, struct place *place,
                           struct error *problem) {
     struct span wkb;
-    if (stored.type == SQL_NULL) return true;
-    if (stored.type != SQL_BLOB) return fail_data(problem, "it is not a blob");
-    place->stored = stored.bytes;
+    if (stored.type == SQL_BLOB) place->stored = stored.bytes;
     builder_clear(&place->room);
-    if (!layer->layout->unwrap(stored.bytes, &place->room, &wkb, problem)) return false;
+    if (!layer_unwrap(layer, stored, &place->room, &wkb, problem)) return false;
+    if (!wkb.data) return true;
     if (place->room.wkb.size)
         place->summary = place->room.summary;
     else if (!wkb_summarize(wkb, &place->summary, problem))

@@ -18,6 +18,11 @@ static inline void place_release(struct place *place) {
     buffer_release(&place->room.wkb);
 }
 
+/* The WKB of a stored geometry, which has no data if there is none. It is in `room`, a cleared
+ * builder, if that then has any bytes. */
+bool layer_unwrap(const struct layer *layer, struct sql_value stored, struct geometry_builder *room,
+                  struct span *wkb, struct error *error);
+
 size_t layer_dimensions(const struct layer *layer);
 
 /* Selects the key and the location of the rows whose keys are from ?1 to ?2, in order. */

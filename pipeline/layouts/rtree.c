@@ -9,7 +9,7 @@
 #define INDEX_SUFFIX "_rtree"
 
 bool rtree_reserves(struct span name) {
-    return text_among(name, "geometry_columns spatial_ref_sys spx_geopoly spx_hilbert");
+    return text_among(name, "geometry_columns spatial_ref_sys spx_geopoly spx_hilbert spx_indexes");
 }
 
 struct rtree_table rtree_index_of(const struct layer *layer, struct rtree_space space,
@@ -191,6 +191,12 @@ static bool match_bounds(struct layer *layer, const struct database *database, s
     return true;
 }
 
+static bool forget(const char *name, const struct layout *successor,
+                   const struct database *database, struct error *error) {
+    (void)successor;
+    return layout_unlist("geometry_columns", "f_table_name", name, database, error);
+}
+
 static bool discover(struct catalog *catalog, const struct database *database,
                      struct error *error) {
     if (!discover_geometries(catalog, database, error)) return false;
@@ -231,6 +237,7 @@ const struct layout RTREE_LAYOUT = {
     .reserves = rtree_reserves,
     .plan = plan_layer,
     .create = create,
+    .forget = forget,
     .discover = discover,
     .wrap = wkb_wrap,
     .unwrap = wkb_unwrap,

@@ -121,7 +121,9 @@ static bool drop_shadow(const char *name, const char *suffix, const struct datab
 bool rtree_table_create(const struct rtree_table *index, const struct database *database,
                         struct error *error) {
     int64_t page_size;
-    if (!database_integer(database, &page_size, error, "PRAGMA page_size")) return false;
+    if (!database_check_unused(database, index->name, error) ||
+        !database_integer(database, &page_size, error, "PRAGMA page_size"))
+        return false;
     for (size_t i = 0; i < COUNT_OF(RTREE_SHADOWS); i++)
         if (!create_shadow(index, RTREE_SHADOWS[i], database, error)) return false;
 
@@ -134,6 +136,28 @@ bool rtree_table_create(const struct rtree_table *index, const struct database *
               database_edit_schema(database, error,
                                    "INSERT INTO sqlite_master VALUES ('table', %Q, %Q, 0, %Q)",
                                    index->name, index->name, text);
+    buffer_release(&sql);
+    return ok;
+}
+
+bool rtree_table_add_aux(struct rtree_table *index, struct attribute column,
+                         const struct database *database, struct pool *pool, struct error *error) {
+    struct span rest = span_of(index->sql), token, head = rest;
+    while (sql_next_token(&rest, &token))
+        if (span_is(token, ")")) head = span_between(index->sql, token.data);
+    struct buffer sql = {0};
+    buffer_put_span(&sql, head);
+    append_name(&sql, index->is_geopoly ? ", " : ", +", column.name);
+    sql_append(&sql, " %s)", column.type);
+    index->sql = pool_copy(pool, buffer_span(&sql));
+    bool ok =
+        buffer_check(&sql, error) && pool_check(pool, error) &&
+        database_run(database, error, "ALTER TABLE \"%w_rowid\" ADD COLUMN a%d", index->name,
+                     (int)index->aux_count) &&
+        database_edit_schema(database, error,
+                             "UPDATE sqlite_master SET sql = %Q WHERE type = 'table' AND name = %Q",
+                             index->sql, index->name);
+    index->aux[index->aux_count++] = column;
     buffer_release(&sql);
     return ok;
 }

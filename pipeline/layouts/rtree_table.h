@@ -7,6 +7,9 @@
 /* SQLite allows an R*Tree this many columns in all. */
 enum { RTREE_MAX_COLUMNS = 100 };
 
+/* And geopoly this many after _shape. */
+enum { GEOPOLY_MAX_COLUMNS = 100 };
+
 /* The first auxiliary columns of a geopoly table that spx made: _shape, feature and part. */
 enum { GEOPOLY_OWN_COLUMNS = 3 };
 
@@ -45,6 +48,8 @@ void rtree_table_sql(const struct rtree_table *index, struct buffer *sql);
 /* These edit the schema themselves, and so need neither the module nor a tree that it can open. */
 bool rtree_table_create(const struct rtree_table *index, const struct database *database,
                         struct error *error);
+bool rtree_table_add_aux(struct rtree_table *index, struct attribute column,
+                         const struct database *database, struct pool *pool, struct error *error);
 bool rtree_table_drop(const char *name, const struct database *database, struct error *error);
 
 /* Whether the shadow table T_`suffix` is as SQLite makes it. A view in its place could do anything,

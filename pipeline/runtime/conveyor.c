@@ -3,6 +3,8 @@
 #include <pthread.h>
 #include <stdlib.h>
 
+#include "pipeline/runtime/interrupt.h"
+
 struct slot {
     enum { FREE, BUSY, READY } state;
     struct item item;
@@ -77,7 +79,8 @@ static void take_and_work(struct line *line, struct slot *slot, size_t thread) {
 
     line->taken++;
     pthread_mutex_unlock(&line->lock);
-    ok = ok && conveyor->work(conveyor->context, item, &slot->error);
+    ok = ok && interrupt_check(&slot->error) &&
+         conveyor->work(conveyor->context, item, &slot->error);
     pthread_mutex_lock(&line->lock);
     if (ok) slot->error.kind = ERROR_NONE;
     line->ended |= !ok;

@@ -123,6 +123,9 @@ static bool move_into_place(const struct output *output, bool replace) {
         if (link(from, to) == 0) return true;
         if (errno != EPERM && errno != ENOTSUP && errno != ENOSYS) return false;
     }
+    /* An empty file, as mktemp makes, may be filled; but by only one of two jobs. */
+    struct stat status;
+    if (!replace && stat(to, &status) == 0 && status.st_size > 0) return errno = EEXIST, false;
     return rename(from, to) == 0;
 }
 
@@ -138,11 +141,13 @@ static bool sync_folder(const struct target *target, struct error *error) {
     return ok;
 }
 
-bool output_publish(struct output *output, bool replace, struct error *error) {
+bool output_sync(struct output *output, struct error *error) {
+    return inherit_permissions(output, error) &&
+           (fsync(output->fd) == 0 || fail_errno(error, "cannot sync '%s'", output->target.name));
+}
+
+bool output_move(struct output *output, bool replace, struct error *error) {
     const char *name = output->target.name;
-    if (output->target.kind == TARGET_DEVICE) return true;
-    if (!inherit_permissions(output, error)) return false;
-    if (fsync(output->fd) != 0) return fail_errno(error, "cannot sync '%s'", name);
     if (!move_into_place(output, replace))
         return errno == EEXIST ? fail_usage(error,
                                             "'%s' was created by another program meanwhile; "
@@ -151,6 +156,11 @@ bool output_publish(struct output *output, bool replace, struct error *error) {
                                : fail_errno(error, "cannot put '%s' in place", name);
     temporary_release(&output->temporary);
     return sync_folder(&output->target, error);
+}
+
+bool output_publish(struct output *output, bool replace, struct error *error) {
+    return output->target.kind == TARGET_DEVICE ||
+           (output_sync(output, error) && output_move(output, replace, error));
 }
 
 void output_release(struct output *output) {

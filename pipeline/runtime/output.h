@@ -36,5 +36,9 @@ bool output_check_new(const struct output *output, bool replace, struct error *e
 /* Unless `replace`, this refuses a file that has appeared at the target since it was opened. */
 bool output_publish(struct output *output, bool replace, struct error *error);
 
+/* Its two halves, for a file. */
+bool output_sync(struct output *output, struct error *error);
+bool output_move(struct output *output, bool replace, struct error *error);
+
 /* Removes what has not been published. */
 void output_release(struct output *output);

@@ -19,12 +19,6 @@ static bool open_reader(struct database *database, const char *path, const char 
                         CACHE_KIB);
 }
 
-static bool has_been_replaced(const struct database *database) {
-    int has_moved = 0;
-    sqlite3_file_control(database->handle, "main", SQLITE_FCNTL_HAS_MOVED, &has_moved);
-    return has_moved;
-}
-
 static void keep_first(struct readers *readers, size_t count) {
     while (readers->job.threads > count)
         database_close(&readers->databases[--readers->job.threads]);
@@ -51,7 +45,7 @@ bool readers_open(struct readers *readers, const char *path, const char *name,
     while (all_opened && readers->job.threads < job->threads)
         all_opened =
             open_reader(&databases[readers->job.threads++], path, name, &(struct job){0}, &refusal);
-    if (!all_opened || has_been_replaced(databases)) keep_first(readers, 1);
+    if (!all_opened || database_has_moved(databases)) keep_first(readers, 1);
     return true;
 }
 

@@ -30,9 +30,15 @@ void temporary_remove_all(void) {
     }
 }
 
-static void remove_abandoned(const char *folder, const char *prefix) {
+static void spell_prefix(char prefix[NAME_MAX], const char *stem) {
+    snprintf(prefix, NAME_MAX, ".%.*s.spx-", STEM_MAX, stem);
+}
+
+void temporary_remove_abandoned(const char *folder, const char *stem) {
+    char prefix[NAME_MAX];
     DIR *listing = opendir(folder);
     if (!listing) return;
+    spell_prefix(prefix, stem);
     for (const struct dirent *entry; (entry = readdir(listing));) {
         struct span name = span_of(entry->d_name);
         if (name.size != strlen(prefix) + RANDOM_LETTERS ||
@@ -71,8 +77,8 @@ static bool create_locked(struct temporary *temporary, unsigned mode) {
 bool temporary_create(struct temporary *temporary, const char *folder, const char *stem,
                       unsigned mode, struct error *error) {
     char prefix[NAME_MAX];
-    snprintf(prefix, sizeof prefix, ".%.*s.spx-", STEM_MAX, stem);
-    remove_abandoned(folder, prefix);
+    spell_prefix(prefix, stem);
+    temporary_remove_abandoned(folder, stem);
 
     size_t size =
         (size_t)snprintf(temporary->path, PATH_MAX, "%s/%s%0*d", folder, prefix, RANDOM_LETTERS, 0);

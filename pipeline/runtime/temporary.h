@@ -18,6 +18,8 @@ struct temporary {
 bool temporary_create(struct temporary *temporary, const char *folder, const char *stem,
                       unsigned mode, struct error *error);
 
+void temporary_remove_abandoned(const char *folder, const char *stem);
+
 /* Closes the file and removes it, unless it has been renamed. All zeros is safe to release. */
 void temporary_release(struct temporary *temporary);
 

@@ -124,9 +124,14 @@ void stored_tree_release(struct stored_tree *tree) {
     tree->cache = NULL;
 }
 
+bool stored_tree_find_leaf(struct stored_tree *tree, int64_t key, int64_t *leaf,
+                           struct error *error) {
+    return look_up(tree, FIND_LEAF, key, leaf, error);
+}
+
 bool stored_tree_remove(struct stored_tree *tree, int64_t key, struct error *error) {
     int64_t leaf;
-    return look_up(tree, FIND_LEAF, key, &leaf, error) &&
+    return stored_tree_find_leaf(tree, key, &leaf, error) &&
            (!leaf || (rtree_delete(&tree->store, key, leaf, error) &&
                       change(tree, LINK_KEY, key, &SQL_NULL_VALUE, error)));
 }

@@ -29,6 +29,10 @@ bool stored_tree_init(struct stored_tree *tree, const struct rtree_table *index,
                       const struct database *database, struct error *error);
 void stored_tree_release(struct stored_tree *tree);
 
+/* 0 if T_rowid gives the key none. */
+bool stored_tree_find_leaf(struct stored_tree *tree, int64_t key, int64_t *leaf,
+                           struct error *error);
+
 /* Takes a key's entry out of the tree, if it has one. Its row in T_rowid stays, with no leaf. */
 bool stored_tree_remove(struct stored_tree *tree, int64_t key, struct error *error);
 

@@ -4,18 +4,19 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-#define AS_ROW(name, code, is_mendable) {code, is_mendable},
+#define AS_ROW(name, code, mending) {code, MENDED_##mending},
 static const struct {
     const char *code;
-    bool is_mendable;
+    enum { MENDED_NEVER, MENDED_FROM_ROWS, MENDED_ALWAYS } mending;
 } KINDS[] = {FAULTS(AS_ROW) NOTES(AS_ROW)};
 
 const char *finding_code(enum finding_kind kind) {
     return KINDS[kind].code;
 }
 
-bool finding_is_mendable(enum finding_kind kind) {
-    return KINDS[kind].is_mendable;
+bool finding_is_mendable(enum finding_kind kind, bool has_rows) {
+    return KINDS[kind].mending == MENDED_ALWAYS ||
+           (KINDS[kind].mending == MENDED_FROM_ROWS && has_rows);
 }
 
 static uint64_t most_kept(enum finding_kind kind) {

@@ -4,52 +4,52 @@
 
 #include "formats/core/buffer.h"
 
-/* Each has a name, a code for --json, and whether rebuilding the index from the rows mends it. */
+/* Each has a name, a code for --json, and whether `spx index` mends it. */
 #define FAULTS(X)                                                                                  \
-    X(DAMAGED_DATABASE, "damaged-database", false)                                                 \
-    X(SHADOW_TABLE, "shadow-table", true)                                                          \
-    X(ROOT, "root", true)                                                                          \
-    X(NODE_MISSING, "node-missing", true)                                                          \
-    X(NODE_SHARED, "node-shared", true)                                                            \
-    X(NODE_ORPHAN, "node-orphan", true)                                                            \
-    X(NODE_LENGTH, "node-length", true)                                                            \
-    X(CELL_COUNT, "cell-count", true)                                                              \
-    X(NODE_EMPTY, "node-empty", true)                                                              \
-    X(ONLY_CHILD, "only-child", true)                                                              \
-    X(BOX_NAN, "box-nan", true)                                                                    \
-    X(BOX_INSIDE_OUT, "box-inside-out", true)                                                      \
-    X(BOX_OUTSIDE_PARENT, "box-outside-parent", true)                                              \
-    X(PARENT_MAP, "parent-map", true)                                                              \
-    X(ROWID_MAP, "rowid-map", true)                                                                \
-    X(ENTRY_REPEATED, "entry-repeated", true)                                                      \
-    X(ENTRY_MISSING, "entry-missing", true)                                                        \
-    X(ENTRY_STRAY, "entry-stray", true)                                                            \
-    X(ENTRY_TOO_SMALL, "entry-too-small", true)                                                    \
-    X(GEOMETRY, "geometry", false)                                                                 \
-    X(WINDING, "winding", false)                                                                   \
-    X(ENTRY_TOO_LARGE, "entry-too-large", true)                                                    \
-    X(WINDOW, "window", true)                                                                      \
-    X(INDEX_NAME, "index-name", true)                                                              \
-    X(INDEX_SQL, "index-sql", true)                                                                \
-    X(EXTENSION_ROW, "extension-row", true)                                                        \
-    X(TRIGGER, "trigger", true)                                                                    \
-    X(FEATURE_COUNT, "feature-count", true)                                                        \
-    X(RECEIPT, "receipt", false)                                                                   \
-    X(EXPECTATION, "expectation", false)                                                           \
-    X(INTEGRITY_CHECK, "integrity-check", false)                                                   \
-    X(RTREECHECK, "rtreecheck", true)
+    X(DAMAGED_DATABASE, "damaged-database", NEVER)                                                 \
+    X(SHADOW_TABLE, "shadow-table", FROM_ROWS)                                                     \
+    X(ROOT, "root", FROM_ROWS)                                                                     \
+    X(NODE_MISSING, "node-missing", FROM_ROWS)                                                     \
+    X(NODE_SHARED, "node-shared", ALWAYS)                                                          \
+    X(NODE_ORPHAN, "node-orphan", ALWAYS)                                                          \
+    X(NODE_LENGTH, "node-length", FROM_ROWS)                                                       \
+    X(CELL_COUNT, "cell-count", FROM_ROWS)                                                         \
+    X(NODE_EMPTY, "node-empty", FROM_ROWS)                                                         \
+    X(ONLY_CHILD, "only-child", ALWAYS)                                                            \
+    X(BOX_NAN, "box-nan", FROM_ROWS)                                                               \
+    X(BOX_INSIDE_OUT, "box-inside-out", FROM_ROWS)                                                 \
+    X(BOX_OUTSIDE_PARENT, "box-outside-parent", ALWAYS)                                            \
+    X(PARENT_MAP, "parent-map", ALWAYS)                                                            \
+    X(ROWID_MAP, "rowid-map", FROM_ROWS)                                                           \
+    X(ENTRY_REPEATED, "entry-repeated", ALWAYS)                                                    \
+    X(ENTRY_MISSING, "entry-missing", FROM_ROWS)                                                   \
+    X(ENTRY_STRAY, "entry-stray", FROM_ROWS)                                                       \
+    X(ENTRY_TOO_SMALL, "entry-too-small", FROM_ROWS)                                               \
+    X(GEOMETRY, "geometry", NEVER)                                                                 \
+    X(WINDING, "winding", NEVER)                                                                   \
+    X(ENTRY_TOO_LARGE, "entry-too-large", FROM_ROWS)                                               \
+    X(WINDOW, "window", FROM_ROWS)                                                                 \
+    X(INDEX_NAME, "index-name", FROM_ROWS)                                                         \
+    X(INDEX_SQL, "index-sql", FROM_ROWS)                                                           \
+    X(EXTENSION_ROW, "extension-row", FROM_ROWS)                                                   \
+    X(TRIGGER, "trigger", FROM_ROWS)                                                               \
+    X(FEATURE_COUNT, "feature-count", FROM_ROWS)                                                   \
+    X(RECEIPT, "receipt", NEVER)                                                                   \
+    X(EXPECTATION, "expectation", NEVER)                                                           \
+    X(INTEGRITY_CHECK, "integrity-check", NEVER)                                                   \
+    X(RTREECHECK, "rtreecheck", FROM_ROWS)
 
 #define NOTES(X)                                                                                   \
-    X(NO_INDEX, "no-index", true)                                                                  \
-    X(UNDERFULL, "underfull", true)                                                                \
-    X(LOOSE_BOX, "loose-box", true)                                                                \
-    X(DEPTH_FIELD, "depth-field", true)                                                            \
-    X(STALE_EXTENT, "stale-extent", true)                                                          \
-    X(OLD_UPDATE3, "old-update3", true)                                                            \
-    X(BLOB_HEADER, "blob-header", false)
+    X(NO_INDEX, "no-index", FROM_ROWS)                                                             \
+    X(UNDERFULL, "underfull", ALWAYS)                                                              \
+    X(LOOSE_BOX, "loose-box", ALWAYS)                                                              \
+    X(DEPTH_FIELD, "depth-field", ALWAYS)                                                          \
+    X(STALE_EXTENT, "stale-extent", FROM_ROWS)                                                     \
+    X(OLD_UPDATE3, "old-update3", FROM_ROWS)                                                       \
+    X(BLOB_HEADER, "blob-header", NEVER)
 
-#define AS_FAULT(name, code, is_mendable) FAULT_##name,
-#define AS_NOTE(name, code, is_mendable) NOTE_##name,
+#define AS_FAULT(name, code, mending) FAULT_##name,
+#define AS_NOTE(name, code, mending) NOTE_##name,
 enum finding_kind { FAULTS(AS_FAULT) NOTES(AS_NOTE) FINDING_KIND_COUNT };
 
 static inline bool finding_is_fault(enum finding_kind kind) {
@@ -57,7 +57,9 @@ static inline bool finding_is_fault(enum finding_kind kind) {
 }
 
 const char *finding_code(enum finding_kind kind);
-bool finding_is_mendable(enum finding_kind kind);
+
+/* `has_rows` says whether the layer has a table, from which its index can be rebuilt. */
+bool finding_is_mendable(enum finding_kind kind, bool has_rows);
 
 struct finding {
     enum finding_kind kind;
