@@ -11,7 +11,7 @@ enum { COUNT_SIZE = 4, HEADER_SIZE = 5 };
 
 struct walk {
     struct span bytes;
-    bool big_endian;
+    bool big_endian, takes_stray_curves;
     const struct wkb_visitor *visitor;
     void *context;
     struct wkb_facts facts; /* its size is how far we are */
@@ -57,7 +57,10 @@ static bool take_header(struct walk *walk, struct wkb_part *part) {
         int32_t srid = (int32_t)take_u32(walk);
         if (!part->parent) walk->facts.srid = MAX(srid, SRS_UNSTATED);
     }
-    if (part->parent && !(GEOMETRY_KINDS[part->parent->type].members & 1U << part->type))
+    enum geometry_type judged =
+        walk->takes_stray_curves ? GEOMETRY_KINDS[part->type].straightened : part->type;
+    if (part->parent &&
+        !(GEOMETRY_KINDS[part->parent->type].members & (1U << part->type | 1U << judged)))
         return fail_data(walk->error, "a %s cannot hold a %s",
                          GEOMETRY_KINDS[part->parent->type].name, GEOMETRY_KINDS[part->type].name);
     return true;
@@ -110,14 +113,20 @@ static bool walk_part(struct walk *walk, const struct wkb_part *parent, size_t i
     return true;
 }
 
-bool wkb_walk(struct span bytes, const struct wkb_visitor *visitor, void *context,
-              struct wkb_facts *facts, struct error *error) {
-    struct walk walk = {.bytes = bytes, .visitor = visitor, .context = context, .error = error};
+static bool walk_whole(struct walk walk, struct wkb_facts *facts) {
     bool ok = walk_part(&walk, NULL, 0, 0);
     if (facts) *facts = walk.facts;
-    size_t extra = bytes.size - walk.facts.size;
-    return ok && (facts || !extra ||
-                  fail_data(error, "the WKB has %zu byte%s after its end", extra, plural(extra)));
+    size_t extra = walk.bytes.size - walk.facts.size;
+    return ok &&
+           (facts || !extra ||
+            fail_data(walk.error, "the WKB has %zu byte%s after its end", extra, plural(extra)));
+}
+
+bool wkb_walk(struct span bytes, const struct wkb_visitor *visitor, void *context,
+              struct wkb_facts *facts, struct error *error) {
+    return walk_whole(
+        (struct walk){.bytes = bytes, .visitor = visitor, .context = context, .error = error},
+        facts);
 }
 
 static void summarize_part(void *context, const struct wkb_part *part) {
@@ -144,7 +153,8 @@ static bool summarize_vertices(void *context, const struct wkb_part *part, size_
     return finite || fail_data(error, "a coordinate is not a finite number");
 }
 
-bool wkb_summarize(struct span wkb, struct geometry_summary *summary, struct error *error) {
+static inline bool summarize(struct span wkb, bool takes_stray_curves,
+                             struct geometry_summary *summary, struct error *error) {
     static const struct wkb_visitor SUMMARIZER = {summarize_part, summarize_vertices, NULL};
     const size_t plain_point_size = HEADER_SIZE + sizeof(struct point);
     *summary = (struct geometry_summary){0};
@@ -160,5 +170,18 @@ bool wkb_summarize(struct span wkb, struct geometry_summary *summary, struct err
             return true;
         }
     }
-    return wkb_walk(wkb, &SUMMARIZER, summary, NULL, error);
+    return walk_whole((struct walk){.bytes = wkb,
+                                    .takes_stray_curves = takes_stray_curves,
+                                    .visitor = &SUMMARIZER,
+                                    .context = summary,
+                                    .error = error},
+                      NULL);
+}
+
+bool wkb_summarize(struct span wkb, struct geometry_summary *summary, struct error *error) {
+    return summarize(wkb, false, summary, error);
+}
+
+bool wkb_locate(struct span wkb, struct geometry_summary *summary, struct error *error) {
+    return summarize(wkb, true, summary, error);
 }

@@ -45,6 +45,10 @@ bool wkb_walk(struct span bytes, const struct wkb_visitor *visitor, void *contex
 /* Checks a geometry, and finds its true bounds. */
 bool wkb_summarize(struct span wkb, struct geometry_summary *summary, struct error *error);
 
+/* The same, but it takes a curve in a MultiLineString or a MultiPolygon, where no standard has one.
+ */
+bool wkb_locate(struct span wkb, struct geometry_summary *summary, struct error *error);
+
 /* Reads any WKB into a cleared builder. ISO WKB that has curves keeps its very bytes. */
 bool wkb_read(struct span wkb, struct geometry_builder *builder, struct error *error);
 

@@ -65,7 +65,7 @@ static bool read_geometry(const struct layer *layer, struct sql_value stored, st
     if (!wkb.data) return true;
     if (place->room.wkb.size)
         place->summary = place->room.summary;
-    else if (!wkb_summarize(wkb, &place->summary, problem))
+    else if (!wkb_locate(wkb, &place->summary, problem))
         return false;
     memcpy(place->box, place->summary.box, sizeof place->summary.box);
     if (!box_is_empty(place->box)) place->kind = PLACE_BOX;

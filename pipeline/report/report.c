@@ -173,7 +173,7 @@ static bool run_topics(struct report *report, struct layer_verdict *verdict, str
 /* Whether a search of the index might miss a feature, or fail. */
 static bool has_unsound_index(const struct findings *findings) {
     for (enum finding_kind kind = 0; kind < FINDING_KIND_COUNT; kind++)
-        if (findings->counts[kind] && finding_is_fault(kind) && finding_is_mendable(kind))
+        if (findings->counts[kind] && finding_is_fault(kind) && finding_is_mendable(kind, true))
             return true;
     return false;
 }

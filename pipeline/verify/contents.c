@@ -91,8 +91,13 @@ static void report_stray(struct findings *findings, const struct sorted *entry, 
                  leaf_of(entry), why);
 }
 
-/* Each writer finds the bulge of an arc with its own rounding. */
-static void allow_for_arcs(double box[4]) {
+/* Also shrinks the box a little, as each writer finds the bulge of an arc with its own rounding. */
+static void check_curves(struct place *place, struct findings *findings) {
+    double *box = place->box;
+    if (place->summary.type == GEOMETRY_MULTILINE || place->summary.type == GEOMETRY_MULTIPOLYGON)
+        findings_add(findings, NOTE_STRAY_CURVE,
+                     "id %" PRId64 ": its %s holds a curve, which other programs may not read",
+                     place->key, GEOMETRY_KINDS[place->summary.type].name);
     double slack =
         1e-9 * (fabs(box[MIN_X]) + fabs(box[MAX_X]) + fabs(box[MIN_Y]) + fabs(box[MAX_Y]));
     for (size_t i = 0; i < 4; i++) box[i] += i % 2 ? -slack : slack;
@@ -172,7 +177,7 @@ static bool check_rows(const struct inspection *inspection, const struct databas
                          problem.message);
         if (place.kind == PLACE_BOX) box_extend(dimensions, range->extent, place.box);
         range->unplaced += place.kind == PLACE_NONE;
-        if (place.summary.types & GEOMETRY_CURVED_TYPES) allow_for_arcs(place.box);
+        if (place.summary.types & GEOMETRY_CURVED_TYPES) check_curves(&place, findings);
         if (layer->layout == &GPKG_LAYOUT && place.stored.data) check_header(&place, findings);
         if (layer->index.is_geopoly) check_ring(&place, findings);
         if (!inspection->tree_was_walked) continue;

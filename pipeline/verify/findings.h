@@ -46,7 +46,8 @@
     X(DEPTH_FIELD, "depth-field", ALWAYS)                                                          \
     X(STALE_EXTENT, "stale-extent", FROM_ROWS)                                                     \
     X(OLD_UPDATE3, "old-update3", FROM_ROWS)                                                       \
-    X(BLOB_HEADER, "blob-header", NEVER)
+    X(BLOB_HEADER, "blob-header", NEVER)                                                           \
+    X(STRAY_CURVE, "stray-curve", NEVER)
 
 #define AS_FAULT(name, code, mending) FAULT_##name,
 #define AS_NOTE(name, code, mending) NOTE_##name,
