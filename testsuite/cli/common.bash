@@ -6,6 +6,7 @@ bats_require_minimum_version 1.5.0
 ROOT=$(cd "$BATS_TEST_DIRNAME/../.." && pwd)
 SPX=${SPX:-$ROOT/build/spx}
 SHARED=$ROOT/../shared
+LIBRARY=${SPX%/*}/libspx
 
 setup() {
     mkdir "$BATS_TEST_TMPDIR/work" && cd "$BATS_TEST_TMPDIR/work" || return
@@ -14,6 +15,12 @@ setup() {
 
 spx() {
     "$SPX" "$@"
+}
+
+# The shell, with the extension loaded. A sanitizer's runtime has to be the first library in.
+shell() {
+    LD_PRELOAD=$(ldd "$LIBRARY.so" | awk '/libasan/ { print $3 }') \
+        sqlite3 -batch -bail -init /dev/null -nullvalue NULL -cmd ".load '$LIBRARY'" "$@"
 }
 
 needs_shared() {

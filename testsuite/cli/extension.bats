@@ -3,14 +3,6 @@
 
 load common
 
-LIBRARY=${SPX%/*}/libspx
-
-# The shell, with the extension loaded. A sanitizer's runtime has to be the first library in.
-shell() {
-    LD_PRELOAD=$(ldd "$LIBRARY.so" | awk '/libasan/ { print $3 }') \
-        sqlite3 -batch -bail -init /dev/null -nullvalue NULL -cmd ".load '$LIBRARY'" "$@"
-}
-
 # gives SQL LINE...: on t.db, it prints just these lines.
 gives() {
     exits 0 shell t.db "$1"

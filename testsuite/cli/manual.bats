@@ -46,4 +46,6 @@ options_in_pages() {
     spx load "$ROOT/samples/boxes.csv" -o boxes.db
     same "$(sqlite3 shops.gpkg "$(query name)" | sort)" $'Harbour Books\nSalt, Rye & Co'
     same "$(sqlite3 boxes.db "$(query b)" | cut -d '|' -f 1 | sort)" $'1\n2'
+    spx load --layout geopoly "$ROOT/samples/parcels.geojson" -o parcels.db
+    same "$(shell parcels.db "$(query DISTINCT)")" "106|3 Heron Street"
 }
