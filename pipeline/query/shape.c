@@ -74,7 +74,8 @@ bool shape_make_exact(struct shape *shape, struct judge *judge, struct error *er
     struct geos *geos = &judge->geos;
     if (shape->exact) return true;
     if (!geos_read(geos, buffer_span(&shape->geometry.wkb), &shape->exact, error)) return false;
-    if (!shape->is_in_parts) return true;
+    /* GEOS takes the borders between members that overlap for borders of the whole. */
+    if (!shape->is_in_parts && shape->geometry.summary.type != GEOMETRY_COLLECTION) return true;
     GEOSGeometry *parts = shape->exact;
     if (!(shape->exact = GEOSUnaryUnion_r(geos->handle, parts)))
         shape->exact = geos_mend(geos, parts);

@@ -88,10 +88,6 @@ static size_t spent(const struct canvas *canvas, enum ink ink) {
     return ink == INK_FEATURE ? canvas->paths[ink].size : canvas->findings_size;
 }
 
-bool canvas_has_room(const struct canvas *canvas, enum ink ink) {
-    return spent(canvas, ink) + KIB < OUTLINE_BYTES;
-}
-
 static void colour(struct canvas *canvas, uint32_t cell, enum ink ink) {
     canvas->cells[cell] = (uint8_t)MAX(canvas->cells[cell], ink + 1);
     canvas->is_used[ink] = true;

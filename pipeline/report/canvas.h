@@ -51,7 +51,6 @@ bool sketch_add(struct sketch *sketch, const struct canvas *canvas,
 /* Moves a sketch onto the canvas. */
 bool canvas_take(struct canvas *canvas, struct sketch *sketch, enum ink ink, struct error *error);
 
-bool canvas_has_room(const struct canvas *canvas, enum ink ink);
 void canvas_dab(struct canvas *canvas, struct point point, enum ink ink);
 
 /* Appends the elements of one ink. Those of class l are lines, d dots, and c cells; the rest are

@@ -21,20 +21,28 @@ static const char *const INK_COLOURS[INK_COUNT] = {"#8d949b", "#cc79a7", "#d55e0
                                                    "#0072b2", "#e69f00", "#b00020"};
 static const char *const LEVEL_COLOURS[] = {"#56b4e9", "#7b61c4", "#8a6d1f", "#2f6b6b"};
 
+/* More findings than this could not all have an outline, and so are not read again. */
+enum { MOST_MARKS = 1 << 15 };
+
+/* A finding that has yet to be outlined. */
+struct mark {
+    int64_t row;
+    enum ink ink;
+    bool is_crowded;
+};
+
 struct map {
     const struct report *report;
     struct canvas canvas;
     struct buffer shapes, nodes, flaws;
-    uint64_t marks[INK_COUNT];
     size_t depth, lowest_level; /* the levels from the second up to below the first are drawn */
 
     struct judge judge;
     struct shape_cache cache;
     struct sketch sketch;
-    struct outlined {
-        int64_t row;
-        enum ink ink;
-    } outlined[REMEMBERED_ROWS]; /* findings, as a feature may be in many pairs */
+    uint64_t counts[INK_COUNT];
+    LIST(struct mark) marks;
+    struct mark recent[REMEMBERED_ROWS]; /* as a feature may be in many pairs */
 };
 
 /* Around the shape, if that is what was asked about and is the smaller; else all that there is. */
@@ -194,35 +202,43 @@ void map_free(struct map *map) {
     buffer_release(&map->shapes);
     buffer_release(&map->nodes);
     buffer_release(&map->flaws);
+    free(map->marks.items);
     free(map);
-}
-
-static bool outline(struct map *map, int64_t row, bool is_crowded, enum ink ink,
-                    struct error *error) {
-    struct outlined *last = &map->outlined[mix64((uint64_t)row) % REMEMBERED_ROWS];
-    struct shape *shape;
-    if (last->row == row && last->ink >= ink) return true;
-    *last = (struct outlined){row, ink};
-    return shape_cache_get(&map->cache, row, NULL, &shape, error) &&
-           sketch_add(&map->sketch, &map->canvas, &shape->geometry, shape->key, is_crowded,
-                      error) &&
-           canvas_take(&map->canvas, &map->sketch, ink, error);
 }
 
 /* Each ink has its own crowd, so that a rare kind of finding stands out among a common one. */
 static bool mark(struct map *map, int64_t row, const double box[4], enum ink ink,
                  struct error *error) {
-    bool is_crowded = ++map->marks[ink] > CROWD_OF_FINDINGS;
-    if (!is_crowded ||
-        (canvas_has_room(&map->canvas, ink) && svg_size(&map->canvas.view, box) >= SVG_PIXEL))
-        return outline(map, row, is_crowded, ink, error);
-    canvas_dab(&map->canvas,
-               (struct point){(box[MIN_X] + box[MAX_X]) / 2, (box[MIN_Y] + box[MAX_Y]) / 2}, ink);
+    struct mark mark = {row, ink, ++map->counts[ink] > CROWD_OF_FINDINGS};
+    if (mark.is_crowded &&
+        (map->marks.count >= MOST_MARKS || svg_size(&map->canvas.view, box) < SVG_PIXEL)) {
+        canvas_dab(&map->canvas,
+                   (struct point){(box[MIN_X] + box[MAX_X]) / 2, (box[MIN_Y] + box[MAX_Y]) / 2},
+                   ink);
+        return true;
+    }
+    struct mark *last = &map->recent[mix64((uint64_t)row) % REMEMBERED_ROWS];
+    if (last->row == row && last->ink >= ink) return true;
+    *last = mark;
+    return list_push(&map->marks, mark) || fail_memory(error);
+}
+
+bool map_draw_marks(struct map *map, struct error *error) {
+    for (size_t i = 0; i < map->marks.count; i++) {
+        struct mark mark = map->marks.items[i];
+        struct shape *shape;
+        if (!shape_cache_get(&map->cache, mark.row, NULL, &shape, error) ||
+            !sketch_add(&map->sketch, &map->canvas, &shape->geometry, shape->key, mark.is_crowded,
+                        error) ||
+            !canvas_take(&map->canvas, &map->sketch, mark.ink, error))
+            return false;
+    }
+    map->marks.count = 0;
     return true;
 }
 
 static void circle_flaw(struct map *map, struct point place) {
-    if (!isfinite(place.x) || !isfinite(place.y) || map->marks[INK_INVALID] >= CROWD_OF_FINDINGS)
+    if (!isfinite(place.x) || !isfinite(place.y) || map->counts[INK_INVALID] >= CROWD_OF_FINDINGS)
         return;
     struct svg_point at = svg_place(&map->canvas.view, place);
     buffer_printf(&map->flaws, "<circle cx=\"%d\" cy=\"%d\" r=\"70\"/>\n", at.x, at.y);

@@ -8,6 +8,9 @@ struct map *map_new(const struct report *report, const struct layer_verdict *ver
                     struct error *error);
 void map_free(struct map *map);
 
+/* Marking reads no database, since the threads that find the rows have all the connections.
+ * Drawing does, and so waits until they are done. */
+bool map_draw_marks(struct map *map, struct error *error);
 bool map_mark(struct map *map, const struct topic *topic, const struct report_row *row,
               struct error *error);
 

@@ -149,7 +149,7 @@ static bool run_topic(struct report *report, struct topic *topic, struct error *
                                           : list_by_shape)(report, topic, error))
         return false;
     if (topic->is_listed && form->end_topic) form->end_topic(report, topic);
-    return true;
+    return !report->map || map_draw_marks(report->map, error);
 }
 
 static bool run_topics(struct report *report, struct layer_verdict *verdict, struct error *error) {
