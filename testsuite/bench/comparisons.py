@@ -10,8 +10,10 @@ from contenders import (
     spx_verify,
     sqlite_shell,
 )
+from geopoly_build import measure_geopoly_build
 from geopoly_queries import measure_geopoly_queries
 from memory import measure_memory
+from pairs import measure_pairs
 from quality import measure_quality
 from report import Result
 from speed import Match, Race
@@ -30,7 +32,9 @@ COMPARISONS: dict[str, Callable[[Bench], Iterator[Result]]] = {
     "points": Race(POINTS, [Match(*PIPELINE, *OGR2OGR, target=4)]),
     "buildings": Race(BUILDINGS, [Match(*PIPELINE, *OGR2OGR, target=10)]),
     "verify": Race(BOXES, [Match(*VERIFY, *RTREECHECK, target=5)]),
+    "geopoly-build": measure_geopoly_build,
     "geopoly-queries": measure_geopoly_queries,
+    "pairs": measure_pairs,
     "memory": measure_memory,
     "quality": measure_quality,
 }

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from processes import Command, output_of, run_pipeline
-from workloads import BOXES, POINTS, Bench, Workload
+from workloads import BOXES, BUILDINGS, POINTS, Bench, Workload
 
 
 @dataclass(frozen=True)
@@ -83,6 +83,14 @@ def packed_boxes(bench: Bench) -> Path:
     path = bench.folder / "packed.db"
     if not path.exists():
         run_pipeline([[bench.spx, "load", "--index-only", bench.input(BOXES), "-o", path]])
+    return path
+
+
+def packed_buildings(bench: Bench, layout: str) -> Path:
+    """The table that spx makes of the buildings, built on first use."""
+    path = bench.folder / f"buildings-{layout}.db"
+    if not path.exists():
+        run_pipeline([[bench.spx, "load", "--layout", layout, bench.input(BUILDINGS), "-o", path]])
     return path
 
 

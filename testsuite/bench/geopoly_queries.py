@@ -11,7 +11,8 @@ from typing import Any
 
 import apsw
 import shapely
-from processes import BenchError, run_pipeline, settle
+from contenders import packed_buildings
+from processes import BenchError, settle
 from quality import Window, windows_by_side
 from report import Result
 from workloads import BUILDINGS, WINDOWS, Bench
@@ -106,11 +107,9 @@ def race(bench: Bench, queries: Queries, ours: apsw.Connection, real: apsw.Conne
 
 
 def measure_geopoly_queries(bench: Bench) -> Iterator[Result]:
-    path = bench.folder / "geopoly-queries.db"
-    run_pipeline([[bench.spx, "load", "--layout", "geopoly", bench.input(BUILDINGS), "-o", path]])
+    path = packed_buildings(bench, "geopoly")
     settle(path)
     extension = bench.spx.with_name("libspx.so")
     with closing(connect(path, extension)) as ours, closing(connect(path, None)) as real:
         for queries in all_queries(bench, real):
             yield race(bench, queries, ours, real)
-    path.unlink()

@@ -31,6 +31,21 @@ def time_attempt(attempt: Attempt, rows: int) -> float:
     return seconds
 
 
+def race_result(
+    measure: str, peer: str, times: Sequence[tuple[float, float]], target: float
+) -> Result:
+    """Each run has spx's seconds, and then the peer's."""
+    ours, theirs = map(statistics.median, zip(*times, strict=True))
+    return Result(
+        measure=measure,
+        spx=f"{ours:.2f} s",
+        beside=f"{peer}: {theirs:.2f} s",
+        ratio=f"{theirs / ours:.1f}x",
+        target=f"{target:g}x",
+        is_met=theirs / ours >= target,
+    )
+
+
 @dataclass(frozen=True)
 class Race:
     """Matches on one workload. A contender that is in several is timed once for all of them."""
@@ -49,12 +64,6 @@ class Race:
                 seconds.append(time_attempt(contender(bench, self.workload), rows))
 
         for match in self.matches:
-            ours, theirs = (statistics.median(times[each]) for each in (match.spx, match.peer))
-            yield Result(
-                measure=f"{rows:,} {self.workload.kind}: {match.name}",
-                spx=f"{ours:.2f} s",
-                beside=f"{match.peer_name}: {theirs:.2f} s",
-                ratio=f"{theirs / ours:.1f}x",
-                target=f"{match.target:g}x",
-                is_met=theirs / ours >= match.target,
-            )
+            measure = f"{rows:,} {self.workload.kind}: {match.name}"
+            turns = list(zip(times[match.spx], times[match.peer], strict=True))
+            yield race_result(measure, match.peer_name, turns, match.target)
