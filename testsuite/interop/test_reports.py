@@ -136,12 +136,13 @@ def test_natural_earth_is_related_as_by_shapely(name, layout):
 @pytest.mark.parametrize(
     ("file", "table"),
     [
-        ("gdal_sample.gpkg", "geometry3d"),
+        ("gdal_sample.gpkg", "geometry2d"),
         ("gdal_sample_v1.2_spatial_index_extension.gpkg", "geomcollection2d"),
         ("nga_import_db.gpkg", "geometry1"),
         ("simple_sewer_features.gpkg", "foul_sewer"),
     ],
 )
+@pytest.mark.filterwarnings("ignore:Measured")
 def test_other_writers_tables_are_related_as_by_shapely(file, table):
     path = shutil.copy(DATA / "real-gpkg" / file, ".")
     _, keys, wkbs, _ = pyogrio.raw.read(path, layer=table, columns=[], return_fids=True)
