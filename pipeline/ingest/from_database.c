@@ -7,11 +7,11 @@
 #include "pipeline/runtime/database_file.h"
 
 struct database_source {
+    struct feature_cursor cursor;
     struct temporary copy;
     struct database database;
     struct catalog catalog;
     struct feature_table features;
-    struct feature_cursor cursor;
     bool has_ended;
 };
 

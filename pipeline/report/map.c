@@ -121,7 +121,7 @@ struct level {
 static bool draw_node(void *context, const struct rtree_entry *cell, struct error *error) {
     struct level *level = context;
     const struct svg_view *view = &level->map->canvas.view;
-    double box[BOX_MAX_BOUNDS];
+    double box[BOX_MAX_BOUNDS] = {0};
     (void)error;
     if (++level->count > MOST_NODES) return true;
     rtree_box_values(level->space, cell->box, box);

@@ -18,8 +18,8 @@ static const char *const QUERIES[STORED_QUERY_COUNT] = {
     [WRITE_NODE] = "INSERT OR REPLACE INTO \"%w_node\" VALUES (nullif(?1, 0), ?2)",
     [ERASE_NODE] = "DELETE FROM \"%w_node\" WHERE nodeno = ?1",
     [ERASE_PARENT] = "DELETE FROM \"%w_parent\" WHERE nodeno = ?1",
-    [LINK_KEY] = "INSERT INTO \"%w_rowid\" (rowid, nodeno) VALUES (?1, ?2) ON CONFLICT DO UPDATE "
-                 "SET nodeno = ?2",
+    [LINK_KEY] = ("INSERT INTO \"%w_rowid\" (rowid, nodeno) VALUES (?1, ?2) ON CONFLICT DO UPDATE "
+                  "SET nodeno = ?2"),
     [LINK_NODE] = "INSERT OR REPLACE INTO \"%w_parent\" VALUES (?1, ?2)",
     [FIND_PARENT] = "SELECT parentnode FROM \"%w_parent\" WHERE nodeno = ?1",
     [FIND_LEAF] = "SELECT nodeno FROM \"%w_rowid\" WHERE rowid = ?1 AND nodeno NOTNULL",
