@@ -78,11 +78,27 @@ static void end_part(void *context, const struct wkb_part *part) {
     rings_clear(polygon);
 }
 
+/* The fast path for the commonest geometry: a little-endian polygon of one ring in the plane. */
+static bool find_only_ring(struct span wkb, struct vertices *run) {
+    static const char HEAD[] = {1, GEOMETRY_POLYGON, 0, 0, 0, 1, 0, 0, 0};
+    const size_t start = sizeof HEAD + sizeof(uint32_t);
+    if (wkb.size <= start || memcmp(wkb.data, HEAD, sizeof HEAD) != 0) return false;
+    *run = (struct vertices){wkb.data + start, load_le32(wkb.data + sizeof HEAD), 2, false};
+    return wkb.size - start == run->count * sizeof(struct point);
+}
+
 bool part_maker_run(struct part_maker *maker, struct span wkb, struct error *error) {
     static const struct wkb_visitor VISITOR = {NULL, take_ring, end_part};
+    static const struct wkb_part POLYGON = {.type = GEOMETRY_POLYGON, .count = 1};
     struct geometry_summary summary;
+    struct vertices only;
     rings_clear(&maker->parts);
     rings_clear(&maker->polygon);
+    if (find_only_ring(wkb, &only)) {
+        if (!take_ring(maker, &POLYGON, 0, only, error)) return false;
+        end_part(maker, &POLYGON);
+        return rings_check(&maker->parts, error);
+    }
     if (wkb.data && !wkb_summarize(wkb, &summary, error)) return false;
     if (!wkb.data || box_is_empty(summary.box)) return ++maker->losses[PART_EMPTY];
 

@@ -165,6 +165,13 @@ def test_each_loss_is_counted(geometries, kept, words):
     assert count == kept
 
 
+def test_a_polygon_on_the_fast_path_is_stored_as_one_inside_a_collection():
+    shapes = random_polygons(200)
+    wrapped = {key: shapely.GeometryCollection([shape]) for key, shape in shapes.items()}
+    images = [load_shapes(each, "geopoly", "--force").read_bytes() for each in (shapes, wrapped)]
+    assert images[0] == images[1]
+
+
 def test_filled_holes_are_counted_and_split_ones_are_no_loss():
     filled = load_with_warnings([FRAME], "--holes", "fill")
     assert filled == (["spx load: warning: filled 2 holes"], 1)
