@@ -58,3 +58,14 @@ holds_the_boxes() {
     gunzip <"$VERSION_1/boxes.db.gz" >boxes.db
     holds_the_boxes boxes.db
 }
+
+@test "a stored geopoly table opens whole" {
+    gunzip <"$VERSION_1/zones.db.gz" >zones.db
+    spx verify --deep --expect-rows 2..2 --expect-valid zones.db
+    contains "$(spx info zones.db)" "EPSG:4326"
+    same "$(shell zones.db "SELECT feature, name, max(part), round(sum(geopoly_area(_shape)), 4)
+                            FROM zones GROUP BY 1")" $'-7|islands|2|0.55\n2|frame|2|14.5'
+    exits 0 spx verify zones.db --overlap 'POINT (6 2)' --within 0,0,3,1 --json
+    contains "$output" '"within":{"within":1,'
+    contains "$output" '"overlap":{"within":0,"partly":0,"around":0,"outside":2,'
+}
