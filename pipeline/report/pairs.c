@@ -21,8 +21,8 @@ struct pair {
 
 /* One thread's. */
 struct matcher {
-    SEPARATE struct judge judge;
-    struct shape_cache shapes;
+    SEPARATE struct shape_cache shapes;
+    struct judge judge;
     struct sorter *pairs;
     size_t thread;
     struct rtree_node leaf;

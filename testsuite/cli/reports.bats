@@ -100,9 +100,11 @@ zones.gpkg: ok"
     gates=(-q --expect-within '0,0,4,6' --expect-no-overlaps --expect-valid --expect-rows 2..3)
     for layout in gpkg rtree geopoly; do
         exits 0 spx load zones.csv --layout $layout -o $layout.db "${gates[@]}"
-        same "$output$stderr" ""
+        same "$output" ""
+        says_only ""
         exits 0 spx verify $layout.db "${gates[@]}"
-        same "$output$stderr" ""
+        same "$output" ""
+        says_only ""
     done
 }
 
@@ -111,12 +113,12 @@ zones.gpkg: ok"
     misses() {
         exits 1 spx verify -q old.db "${@:2}"
         contains "$output" "fault: $1"
-        exits 1 spx load zones.csv --layout "$layout" -o new.db "${@:2}"
+        exits 1 spx load zones.csv --layout "$each" -o new.db "${@:2}"
         says "fault: $1"
         folder_holds old.db zones.csv
     }
-    for layout in gpkg rtree geopoly; do
-        spx load -f zones.csv --layout $layout -o old.db
+    for each in gpkg rtree geopoly; do
+        spx load -f zones.csv --layout $each -o old.db
         misses "--expect-within: 2 features are not within the shape; the first is id 1" \
             --expect-within 0,0,5,3
         misses "--expect-no-overlaps: there is 1 pair" --expect-no-overlaps
