@@ -40,3 +40,10 @@ uint64_t rtree_digest(struct rtree_entries entries) {
     }
     return sum;
 }
+
+uint64_t rtree_digest_of_box(int64_t key, const double box[4]) {
+    union rtree_cell cell = {.room = {0}};
+    cell.entry.key = key;
+    rtree_box_around(RTREE_PLANE, box, cell.entry.box);
+    return rtree_digest((struct rtree_entries){RTREE_PLANE, cell.room, 1});
+}

@@ -97,3 +97,6 @@ void rtree_box_cover(struct rtree_entries entries, union rtree_bound *cover);
 
 /* The sum of a hash of each entry, so that neither order nor grouping matters. */
 uint64_t rtree_digest(struct rtree_entries entries);
+
+/* What the entry for a plane box adds to that. */
+uint64_t rtree_digest_of_box(int64_t key, const double box[4]);

@@ -4,6 +4,8 @@
 #include "cmd/spx/options.h"
 #include "pipeline/build/build.h"
 #include "pipeline/ingest/ingest.h"
+#include "pipeline/query/join.h"
+#include "pipeline/query/query.h"
 #include "pipeline/report/report.h"
 
 /* Everything that a command line can say. */
@@ -22,13 +24,16 @@ struct settings {
     bool compresses;
 
     struct build_options build;
-    const char *gpkg_version;
+    const char *gpkg_version, *hilbert_bits, *hilbert_extent;
+    double curve_extent[4];
 
     bool deep, no_verify;
     struct report_options report;
 
-    const char *to;
-    bool escapes_formulas;
+    struct query_options query;
+    bool explain;
+    struct join_options join;
+    struct result_options results;
 
     struct pool pool;
 };
@@ -41,6 +46,12 @@ struct settings {
             "how long to wait for a lock (default: 10)"                                            \
     }
 
+#define ESCAPE_FORMULAS_OPTION                                                                     \
+    {                                                                                              \
+        "escape-formulas", 0, OPTION_FLAG, FIELD(results.escapes_formulas), NULL,                  \
+            "keep text that starts with = + - or @ text in a spreadsheet"                          \
+    }
+
 struct command {
     const char *name, *operands, *summary;
     const char *description, *examples;
@@ -51,9 +62,10 @@ struct command {
 };
 
 extern const struct command INGEST_COMMAND, BUILD_COMMAND, VERIFY_COMMAND, LOAD_COMMAND,
-    INDEX_COMMAND, EXPORT_COMMAND, INFO_COMMAND;
+    INDEX_COMMAND, QUERY_COMMAND, JOIN_COMMAND, EXPORT_COMMAND, INFO_COMMAND;
 
-extern const struct option_group GENERAL_OPTIONS, INPUT_OPTIONS, BUILD_OPTIONS, REPORT_OPTIONS;
+extern const struct option_group GENERAL_OPTIONS, INPUT_OPTIONS, BUILD_OPTIONS, REPORT_OPTIONS,
+    RESULT_OPTIONS;
 
 /* The defaults, before options are parsed; and what follows from the options, after. */
 void settings_init(struct settings *settings);
@@ -69,6 +81,12 @@ bool expect_piped_input(const struct settings *settings, const char *what, struc
 
 /* Refuses to write `what`, which is binary, to a terminal. */
 bool expect_piped_output(const struct settings *settings, const char *what, struct error *error);
+
+/* Opens the output that the result options name, has `find` fill it, and publishes it. */
+bool write_results(struct settings *settings,
+                   bool (*find)(struct settings *settings, struct results *results,
+                                struct error *error),
+                   struct error *error);
 
 /* An ingest that fails must leave a cut stream even if its command line is wrong: among several in
  * one pipe, it would otherwise pass unnoticed. */

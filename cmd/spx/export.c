@@ -5,17 +5,17 @@
 static const struct option_group OPTIONS = {
     "Output",
     (const struct option[]){
-        {"to", 0, OPTION_TEXT, FIELD(to), "csv|geojson|geojsonseq|wkt|wkb",
+        {"to", 0, OPTION_TEXT, FIELD(results.to), "csv|geojson|geojsonseq|wkt|wkb",
          "the form to write (default: csv)"},
-        {"escape-formulas", 0, OPTION_FLAG, FIELD(escapes_formulas), NULL,
-         "keep text that starts with = + - or @ text in a spreadsheet"},
+        ESCAPE_FORMULAS_OPTION,
         {"output", 'o', OPTION_TEXT, FIELD(output), "FILE", "write to FILE, whole or not at all"},
         {"force", 'f', OPTION_FLAG, FIELD(build.force), NULL, "replace FILE if it exists"},
         {0},
     }};
 
 static bool run(struct settings *settings, struct error *error) {
-    const struct export_form *form = export_form_named(settings->to ? settings->to : "csv");
+    const struct export_form *form =
+        export_form_named(settings->results.to ? settings->results.to : "csv");
     if (!expect_piped_input(settings, "a stream from 'spx ingest'", error) ||
         (form->is_binary && !expect_piped_output(settings, "WKB", error)))
         return false;
@@ -29,7 +29,7 @@ static bool run(struct settings *settings, struct error *error) {
               output_check_new(&output, settings->build.force, error) &&
               stream_read_files(settings->operands, settings->operand_count, &dataset->consumer,
                                 &settings->job, &totals, error) &&
-              export_dataset(dataset, form, settings->escapes_formulas, &output, error) &&
+              export_dataset(dataset, form, settings->results.escapes_formulas, &output, error) &&
               output_publish(&output, settings->build.force, error);
     output_release(&output);
     dataset_free(dataset);

@@ -29,6 +29,9 @@ static void put_text(const struct table_info *table, struct buffer *out) {
                       table->tree.entries);
         tree_put_text(&table->tree, out);
         buffer_put_char(out, '\n');
+    } else if (table->curve.bits) {
+        buffer_printf(out, "  index     a Hilbert curve of %u bits over %s\n", table->curve.bits,
+                      box_text(2, table->curve.extent).text);
     } else if (table->layout) {
         buffer_put_string(out, "  index     none\n");
     }
@@ -48,11 +51,11 @@ static void put_member(struct buffer *out, const char *start, const char *text) 
 }
 
 /* As GeoJSON's bbox has it: all the minima, and then all the maxima. */
-static void put_extent_json(const struct table_info *table, struct buffer *out) {
-    size_t dimensions = box_is_empty(table->extent) ? 0 : table->dimensions;
+static void put_extent_json(const double *extent, size_t dimensions, struct buffer *out) {
+    if (box_is_empty(extent)) dimensions = 0;
     buffer_put_string(out, ",\"extent\":");
     for (size_t i = 0; i < 2 * dimensions; i++) {
-        double bound = table->extent[2 * (i % dimensions) + i / dimensions];
+        double bound = extent[2 * (i % dimensions) + i / dimensions];
         buffer_printf(out, "%c%s", i ? ',' : '[',
                       isfinite(bound) ? spell_double(bound).text : "null");
     }
@@ -66,9 +69,14 @@ static void put_json(const struct table_info *table, struct buffer *out) {
     if (!table->layout) buffer_printf(out, ",\"rejected\":%" PRIu64, table->rejected);
     put_member(out, ",\"geometry\":", table->geometry_type);
     put_member(out, ",\"srs\":", table->srs.id > 0 ? srs_label(&table->srs).text : NULL);
-    put_extent_json(table, out);
+    put_extent_json(table->extent, table->dimensions, out);
     put_member(out, ",\"index\":", table->index);
     if (table->index) tree_put_json(&table->tree, out);
+    if (table->curve.bits) {
+        buffer_printf(out, ",\"curve\":{\"bits\":%u", table->curve.bits);
+        put_extent_json(table->curve.extent, 2, out);
+        buffer_put_char(out, '}');
+    }
     buffer_put_string(out, ",\"columns\":[");
     for (size_t i = 0; i < table->columns.count; i++) {
         put_member(out, i ? ",{\"name\":" : "{\"name\":", table->columns.items[i].name);

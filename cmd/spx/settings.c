@@ -7,6 +7,7 @@
 #include "cmd/spx/command.h"
 #include "cmd/spx/messages.h"
 #include "formats/core/system.h"
+#include "pipeline/query/argument.h"
 #include "pipeline/runtime/output.h"
 
 /* Below this the threads' own buffers would be most of it. */
@@ -77,6 +78,28 @@ static bool read_clock(int64_t *timestamp, struct error *error) {
                       epoch);
 }
 
+static bool read_curve(struct settings *settings, struct error *error) {
+    /* With more, too few bits of a sort key would be left to keep equal points in order. */
+    const int most_bits = 24;
+    struct layout_options *options = &settings->build.layout_options;
+    double *extent = settings->curve_extent, corners[4];
+    int64_t bits = 0;
+    if (settings->hilbert_bits &&
+        !(parse_integer(span_of(settings->hilbert_bits), &bits) && bits >= 1 && bits <= most_bits))
+        return fail_usage(error, "--hilbert-bits takes a number from 1 to %d", most_bits);
+    options->curve_bits = (unsigned)bits;
+    if (!settings->hilbert_extent) return true;
+    if (argument_numbers(span_of(settings->hilbert_extent), corners, 4) != 4 ||
+        corners[0] >= corners[2] || corners[1] >= corners[3])
+        return fail_usage(
+            error,
+            "--hilbert-extent takes MINX,MINY,MAXX,MAXY, with each minimum below its maximum");
+    extent[MIN_X] = corners[0], extent[MIN_Y] = corners[1], extent[MAX_X] = corners[2],
+    extent[MAX_Y] = corners[3];
+    options->curve_extent = extent;
+    return true;
+}
+
 bool settings_complete(struct settings *settings, const struct command *command,
                        struct error *error) {
     static const char *const STANDARD_INPUT[] = {"-"};
@@ -94,7 +117,8 @@ bool settings_complete(struct settings *settings, const struct command *command,
     const char *report = settings->report.path;
     if (report && settings->output && strcmp(report, settings->output) == 0)
         return fail_usage(error, "--report and -o both name '%s'", report);
-    return complete_job(settings, command->edits_operand ? settings->operands[0] : settings->output,
+    return read_curve(settings, error) &&
+           complete_job(settings, command->edits_operand ? settings->operands[0] : settings->output,
                         error) &&
            target_check_distinct(report, settings->operands, settings->operand_count, error) &&
            read_clock(&build->layout_options.timestamp, error) &&

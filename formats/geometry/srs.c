@@ -1,5 +1,7 @@
 #include "formats/geometry/srs.h"
 
+#include <math.h>
+
 #include <stdio.h>
 
 #include "formats/core/decimal.h"
@@ -57,4 +59,22 @@ struct srs_label srs_label(const struct srs *srs) {
         snprintf(label.text, sizeof label.text, "%s",
                  srs->id > 0 ? excerpt(span_of(srs->name)).text : "undefined");
     return label;
+}
+
+/* A definition names the unit of its own axes last, as UNIT["name", size in metres or radians, ...
+ */
+enum srs_unit srs_unit(const struct srs *srs) {
+    struct span definition = text_trim(span_of(srs->definition)), rest = {0}, item = {0};
+    if (srs_equals(srs, &SRS_OF_WGS84)) return UNIT_DEGREES;
+    const char *vertical = strstr(srs->definition, "VERT");
+    for (const char *at = srs->definition;
+         (at = strstr(at, "UNIT[")) && (!vertical || at < vertical); at++)
+        rest = span_of(at);
+    for (int i = 0; i < 2; i++) text_next_item(&rest, ',', &item);
+    text_next_item(&(struct span){item.data, item.size}, ']', &item);
+
+    double size;
+    if (!parse_double(text_trim(item), &size) || text_starts_with(definition, "GEOCCS"))
+        return UNIT_OTHER;
+    return size == 1 ? UNIT_METRES : fabs(size - M_PI / 180) < 1e-12 ? UNIT_DEGREES : UNIT_OTHER;
 }

@@ -31,3 +31,7 @@ struct srs_label {
     char text[96];
 };
 struct srs_label srs_label(const struct srs *srs);
+
+/* What its coordinates count. */
+enum srs_unit { UNIT_OTHER, UNIT_DEGREES, UNIT_METRES };
+enum srs_unit srs_unit(const struct srs *srs);

@@ -8,6 +8,7 @@
 #include "pipeline/build/append_keys.h"
 #include "pipeline/index/leaves.h"
 #include "pipeline/index/refresh.h"
+#include "pipeline/layouts/places.h"
 #include "pipeline/tree/stored.h"
 #include "pipeline/tree/survey.h"
 
@@ -39,18 +40,9 @@ static void note_change(void *context, int operation, const char *schema, const 
     appending->lost_count |= !list_push(&appending->changed, row);
 }
 
-static int compare_rows(const void *first, const void *second) {
-    int64_t a = *(const int64_t *)first, b = *(const int64_t *)second;
-    return (a > b) - (a < b);
-}
-
 static struct keys changed_rows(struct appending *appending) {
-    int64_t *rows = appending->changed.items;
-    size_t kept = 0;
-    if (appending->changed.count) qsort(rows, appending->changed.count, sizeof *rows, compare_rows);
-    for (size_t i = 0; i < appending->changed.count; i++)
-        if (!kept || rows[i] != rows[kept - 1]) rows[kept++] = rows[i];
-    return (struct keys){rows, appending->changed.count = kept};
+    return (struct keys){appending->changed.items,
+                         sort_distinct(appending->changed.items, appending->changed.count)};
 }
 
 static bool check_options(const struct layer *layer, const struct build_options *options,
@@ -60,6 +52,7 @@ static bool check_options(const struct layer *layer, const struct build_options 
                              ? "--layout"
                          : wanted->index_only && layer->table           ? "--index-only"
                          : wanted->int32 && !layer->index.space.integer ? "--int32"
+                         : wanted->cluster && layer->curve.bits         ? "--cluster"
                                                                         : NULL;
     for (struct span names = span_of(wanted->aux ? wanted->aux : ""), name;
          wanted->aux && text_next_item(&names, ',', &name);)
@@ -102,7 +95,9 @@ static void put_column(const struct layer *layer, const char *name, struct buffe
 static void put_insert(const struct appending *appending, struct buffer *sql) {
     const struct layer *layer = appending->layer;
     const struct fields *fields = &appending->loading->fields;
-    const char *key = layer->table ? layer->key : "rowid",
+    const char *key = layer->curve.bits ? layer->feature
+                      : layer->table    ? layer->key
+                                        : "rowid",
                *geometry = appending->loading->plan.layer.geometry;
     size_t own = layer->index.is_geopoly ? GEOPOLY_OWN_COLUMNS : geometry != NULL;
     struct buffer columns = {0}, values = {0};
@@ -234,6 +229,19 @@ static bool update_index(struct appending *appending, struct survey *survey, uin
     return ok;
 }
 
+static bool digest_points(const struct layer *layer, const struct database *database,
+                          uint64_t *digest, struct error *error) {
+    struct statement rows =
+        statement_prepare(database, "SELECT fid, geom FROM \"%w\" WHERE h NOTNULL", layer->table);
+    struct place place = {0};
+    bool ok = true;
+    while (ok && statement_next(&rows))
+        if ((ok = place_read_or_fail(layer, &rows, &place, error)))
+            *digest += rtree_digest_of_box(place.key, place.box);
+    place_release(&place);
+    return statement_finish(&rows, error) && ok;
+}
+
 static bool count_rows(const struct appending *appending, uint64_t *rows, struct error *error) {
     int64_t count;
     bool ok = database_integer(appending->database, &count, error, "SELECT count(*) FROM \"%w\"",
@@ -285,5 +293,6 @@ bool loading_append(struct loading *loading, struct layer *layer,
         receipt->rows, {0}, contents->member_types, options->layout_options.timestamp};
     memcpy(totals.extent, survey.extent, sizeof totals.extent);
     return ok && (!layout->end_edit || layout->end_edit(layer, &totals, database, error)) &&
+           (!layer->curve.bits || digest_points(layer, database, &receipt->digest, error)) &&
            refresh_statistics(database, layer, error);
 }

@@ -29,6 +29,10 @@ static const struct temporary *draft_of(const struct build *build) {
 static bool check_modes(const struct build_options *options, struct error *error) {
     if (options->force + options->replace + options->append + options->upsert > 1)
         return fail_usage(error, "give only one of --force, --replace, --append and --upsert");
+    if (options->layout_options.cluster &&
+        (options->upsert || (options->id && strcmp(options->id, "none") != 0)))
+        return fail_usage(error, "--cluster gives the rows new keys, and so does not go with %s",
+                          options->upsert ? "--upsert" : "--id");
     return !options->upsert || !options->id || strcmp(options->id, "none") != 0 ||
            fail_usage(error, "--upsert goes by the rows' keys, and --id none gives them none");
 }
@@ -83,10 +87,11 @@ static bool open_dataset(struct build *build, struct error *error) {
     const struct layout_options *wanted = &options->layout_options;
     struct dataset *dataset = build->loading.dataset = dataset_new(build->job);
     if (!dataset) return fail_memory(error);
-    dataset->keeps_rows =
-        !wanted->index_only || wanted->int32 || wanted->aux || options->append || options->upsert;
-    dataset->keeps_boxes = build->layout != &GEOPOLY_LAYOUT && !wanted->int32;
-    dataset->wants_key = !options->id || strcmp(options->id, "none") != 0;
+    dataset->keeps_rows = !wanted->index_only || wanted->int32 || wanted->aux || wanted->cluster ||
+                          options->append || options->upsert;
+    dataset->keeps_boxes = build->layout != &GEOPOLY_LAYOUT && build->layout != &HILBERT_LAYOUT &&
+                           !wanted->int32 && !wanted->cluster;
+    dataset->wants_key = !wanted->cluster && (!options->id || strcmp(options->id, "none") != 0);
     dataset->key_name = dataset->wants_key ? options->id : NULL;
     return true;
 }

@@ -14,6 +14,7 @@ struct encoder {
     struct aux_writer *aux;
     struct entry_store *entries;
     int64_t next_row;
+    uint64_t digest; /* of the points that it has given a code */
 
     struct geometry_builder rectangle;
     struct part_maker parts;

@@ -75,7 +75,8 @@ bool encoders_make_entries(const struct loading *loading, feature_visitor *add,
            conveyor_run(&batches, loading->dataset->job, error);
 }
 
-/* An int32 holds numbers that a float32 does not, so its box is rounded from the row itself. */
+/* An int32 holds numbers that a float32 does not, and rows along a curve have new keys; so their
+ * boxes are made from the rows themselves. */
 static bool add_exact_box(void *context, const struct feature *feature, struct error *error) {
     const struct encoder *encoder = context;
     const struct dataset *dataset = encoder->loading->dataset;
@@ -115,12 +116,12 @@ bool loading_write_index(struct loading *loading, uint64_t *digest, struct error
     struct entry_source boxes = boxes_of(dataset);
     struct entry_store exact = {0};
     struct aux_source aux = {.context = loading, .make_batch = make_aux};
-    struct tree_order order = {index, index->space.integer ? &exact.source : &boxes,
+    bool reads_rows = index->space.integer || dataset->curve.bits;
+    struct tree_order order = {index, reads_rows ? &exact.source : &boxes,
                                index->aux_count ? &aux : NULL, false};
 
-    bool ok =
-        !index->space.integer || (entry_store_init(&exact, index->space, dataset->job, error) &&
-                                  loading_find_boxes(loading, &exact, error));
+    bool ok = !reads_rows || (entry_store_init(&exact, index->space, dataset->job, error) &&
+                              loading_find_boxes(loading, &exact, error));
     if (!order.aux) dataset_end_order(dataset);
     ok = ok && (!order.aux || dataset_order(dataset, &aux.batch_count, error)) &&
          tree_write(loading->sink, order, dataset->job, digest, error);

@@ -58,6 +58,9 @@ static bool drop_layer(const struct layer *layer, const struct database *databas
         (layer->index.name && !rtree_table_drop(layer->index.name, database, error)))
         return false;
     if (!layer->table || layer->index.is_geopoly) return true;
+    if (layer->curve.bits &&
+        !database_run(database, error, "DROP INDEX IF EXISTS \"%w_fid\"", layer->table))
+        return false;
 
     struct statement rows = statement_prepare(
         database,

@@ -1,4 +1,5 @@
 /* Writes the rows of a layer's table. */
+#include "formats/geometry/wkb.h"
 #include "pipeline/build/encoder.h"
 
 static bool encode_geometry(struct encoder *encoder, const struct feature *feature,
@@ -11,9 +12,30 @@ static bool encode_geometry(struct encoder *encoder, const struct feature *featu
     return !wkb.data || layer->layout->wrap(layer, wkb, &encoder->blob, &value->bytes, error);
 }
 
+/* The key and the code of a point whose row is numbered along a curve. */
+static bool encode_code(struct encoder *encoder, const struct feature *feature,
+                        struct sql_value values[2], struct error *error) {
+    struct geometry_summary summary;
+    values[0] = sql_integer(feature->own_key);
+    values[1] = SQL_NULL_VALUE;
+    if (!feature->wkb.data) return true;
+    if (!wkb_summarize(feature->wkb, &summary, error)) return false;
+    if (box_is_empty(summary.box)) return true;
+    values[1] = sql_integer((int64_t)hilbert_code(&encoder->loading->plan.layer.curve,
+                                                  summary.box[MIN_X], summary.box[MIN_Y]));
+    encoder->digest += rtree_digest_of_box(feature->own_key, summary.box);
+    return true;
+}
+
+static size_t code_columns(const struct loading *loading) {
+    return loading->plan.layer.curve.bits && loading->dataset->curve.bits ? 2 : 0;
+}
+
 static bool encode_feature(void *context, const struct feature *feature, struct error *error) {
     struct encoder *encoder = context;
-    struct sql_value *value = encoder->values;
+    struct sql_value *value = encoder->values + code_columns(encoder->loading);
+    if (code_columns(encoder->loading) && !encode_code(encoder, feature, encoder->values, error))
+        return false;
     if (encoder->loading->plan.layer.geometry && !encode_geometry(encoder, feature, value++, error))
         return false;
     encoder_put_fields(encoder, feature, encoder->loading->fields, value);
@@ -31,7 +53,8 @@ static bool encode_batch(void *context, struct item item, const struct row_write
 bool loading_write_features(struct loading *loading, const char *insert, struct error *error) {
     const struct layer *layer = &loading->plan.layer;
     struct table_filler filler = {
-        .table = {layer->table, insert, loading->fields.count + (layer->geometry != NULL)},
+        .table = {layer->table, insert,
+                  code_columns(loading) + (layer->geometry != NULL) + loading->fields.count},
         .context = loading->encoders,
         .make_batch = encode_batch,
         .activity = "writing rows"};

@@ -96,6 +96,7 @@ bool loading_describe(struct loading *loading, const struct layout *layout,
                           .contents = dataset->contents,
                           .highest_key = dataset->highest_key,
                           .pool = &dataset->pool};
+    if (plan->options.cluster) dataset->curve = layout_curve(&plan->options, &plan->contents);
     layer->key = "fid";
     layer->geometry_type = geometry_type_of(dataset);
     layer->z = axis_use(&plan->contents, AXES_Z);
@@ -114,7 +115,7 @@ static bool plan_layer(struct loading *loading, const struct layout *layout,
         !choose_aux(loading, error))
         return false;
     size_t columns =
-        plan->attributes.count + 1 + (layer->geometry != NULL) + (layer->feature != NULL);
+        plan->attributes.count + 1 + (layer->geometry != NULL) + (layer->curve.bits ? 2 : 0);
     return !layer->table || columns <= LIMIT_COLUMNS ||
            fail_data(error,
                      "with its key and its geometry the table would have %zu columns, and SQLite "
@@ -132,6 +133,12 @@ void warn_of_unplaced(const struct loading *loading) {
             unplaced, plural(unplaced), unplaced == 1 ? "is" : "are");
 }
 
+static bool sum_digests(const struct loading *loading, uint64_t *digest) {
+    for (size_t i = 0; i < loading->dataset->job->threads; i++)
+        *digest += loading->encoders[i].digest;
+    return true;
+}
+
 bool loading_write_new(struct loading *loading, const struct layout *layout,
                        const struct build_options *options, struct receipt *receipt,
                        struct error *error) {
@@ -141,13 +148,15 @@ bool loading_write_new(struct loading *loading, const struct layout *layout,
     if (!plan_layer(loading, layout, options, error) ||
         !layout->create(plan, &sink->database, error))
         return false;
+    if (layer->curve.bits) loading->dataset->curve = layer->curve;
     if (layer->index.is_geopoly)
         return loading_write_parts(loading, &receipt->rows, &receipt->digest, error);
 
     receipt->rows = layer->table ? plan->contents.rows : plan->contents.boxed_rows;
     if (!layer->table) warn_of_unplaced(loading);
     return (!layer->table || loading_write_features(loading, NULL, error)) &&
-           (!layer->index.name || loading_write_index(loading, &receipt->digest, error)) &&
+           (layer->index.name ? loading_write_index(loading, &receipt->digest, error)
+                              : sum_digests(loading, &receipt->digest)) &&
            (!layout->finish ||
             (sink->methods->connect(sink, error) && layout->finish(plan, &sink->database, error)));
 }

@@ -5,6 +5,7 @@
 #include "formats/geometry/builder.h"
 #include "pipeline/runtime/consumer.h"
 #include "pipeline/runtime/sorter.h"
+#include "rtree/hilbert.h"
 
 /* What a block has in a column that might become the key. */
 struct key_run {
@@ -52,6 +53,9 @@ struct dataset {
     int64_t lowest_key, highest_key;
     bool keys_ascend;
 
+    /* If it has any bits, rows are read in its order, and are numbered in that. */
+    struct hilbert_curve curve;
+
     struct pool pool;
     struct spool spool;
     struct dataset_hand *hands; /* by thread */
@@ -61,7 +65,7 @@ struct dataset {
     unsigned ids_in_source; /* bit 0: a Feature's own id; bit 1: a property of that name */
     bool ids_clash;
     struct sorter *sorter;
-    LIST(size_t) batch_starts; /* in blocks, where there is no sorter */
+    LIST(size_t) batch_starts; /* in blocks; along a curve, in rows */
     uint64_t batch_count;      /* 0 until the rows are in order */
 };
 
@@ -90,6 +94,7 @@ bool dataset_block_keys(const struct dataset *dataset, struct dataset_hand *hand
 
 struct feature {
     int64_t key;
+    int64_t own_key;            /* the one it came with, where `key` is its place along a curve */
     const struct value *values; /* by the dataset's index of a column */
     struct span wkb;            /* no data if there is none */
 };
@@ -104,6 +109,26 @@ bool dataset_visit_batch(struct dataset *dataset, struct item batch, feature_vis
                          void *context, struct error *error);
 bool dataset_visit_block(const struct dataset *dataset, struct item block, feature_visitor *visit,
                          void *context, struct error *error);
+
+/* For order.c: dataset_order() and dataset_visit_batch() along a curve, and what they need of it.
+ */
+bool dataset_order_by_curve(struct dataset *dataset, uint64_t *batch_count, struct error *error);
+bool dataset_visit_by_curve(struct dataset *dataset, struct item batch, feature_visitor *visit,
+                            void *context, struct error *error);
+bool dataset_fetch_block(const struct dataset *dataset, struct item block, struct span *rows,
+                         const int64_t **keys, struct error *error);
+struct sorter *dataset_new_sorter(const struct dataset *dataset, int64_t lowest, int64_t highest);
+
+/* Sets a feature's values and its WKB from a row of a block. They last until the thread's next. */
+static inline bool dataset_decode(const struct dataset *dataset, size_t thread, size_t block_number,
+                                  struct span items, struct feature *feature, struct error *error) {
+    const struct stored_block *block = &dataset->blocks.items[block_number];
+    struct value *values = dataset->hands[thread].values;
+    for (size_t i = 0; i < dataset->columns.count; i++) values[i].kind = VALUE_NULL;
+    feature->values = values;
+    return row_decode(items, block->places, block->column_count, values, &feature->wkb) ||
+           fail_damaged_row(error);
+}
 
 /* Frees what dataset_order() took. */
 void dataset_end_order(struct dataset *dataset);

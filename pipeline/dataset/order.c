@@ -8,33 +8,23 @@
 /* Small blocks are joined into batches of this much, as each batch ends in a part-filled page. */
 #define BATCH_BYTES (768 * KIB)
 
-static bool fetch_block(const struct dataset *dataset, struct item item, struct span *rows,
-                        const int64_t **keys, struct error *error) {
+bool dataset_fetch_block(const struct dataset *dataset, struct item item, struct span *rows,
+                         const int64_t **keys, struct error *error) {
     const struct stored_block *block = &dataset->blocks.items[item.number];
     struct dataset_hand *hand = &dataset->hands[item.thread];
     return dataset_block_keys(dataset, hand, block, keys, error) &&
            spool_fetch(&dataset->spool, &hand->spool, block->rows, &hand->rows, rows, error);
 }
 
-static inline bool decode(const struct dataset *dataset, size_t thread, size_t block_number,
-                          struct span items, struct feature *feature, struct error *error) {
-    const struct stored_block *block = &dataset->blocks.items[block_number];
-    struct value *values = dataset->hands[thread].values;
-    for (size_t i = 0; i < dataset->columns.count; i++) values[i].kind = VALUE_NULL;
-    feature->values = values;
-    return row_decode(items, block->places, block->column_count, values, &feature->wkb) ||
-           fail_damaged_row(error);
-}
-
 bool dataset_visit_block(const struct dataset *dataset, struct item block, feature_visitor *visit,
                          void *context, struct error *error) {
     struct span rows, items;
     const int64_t *keys;
-    if (!fetch_block(dataset, block, &rows, &keys, error)) return false;
+    if (!dataset_fetch_block(dataset, block, &rows, &keys, error)) return false;
     for (size_t i = 0; i < dataset->blocks.items[block.number].row_count; i++) {
         struct feature feature = {.key = keys[i]};
         if (!row_take(&rows, &items)) return fail_damaged_row(error);
-        if (!decode(dataset, block.thread, block.number, items, &feature, error) ||
+        if (!dataset_decode(dataset, block.thread, block.number, items, &feature, error) ||
             !visit(context, &feature, error))
             return false;
     }
@@ -45,7 +35,7 @@ static bool sort_block(void *context, struct item item, struct error *error) {
     const struct dataset *dataset = context;
     struct span rows, items;
     const int64_t *keys;
-    if (!fetch_block(dataset, item, &rows, &keys, error)) return false;
+    if (!dataset_fetch_block(dataset, item, &rows, &keys, error)) return false;
     for (size_t i = 0; i < dataset->blocks.items[item.number].row_count; i++) {
         if (!row_take(&rows, &items)) return fail_damaged_row(error);
         char *payload =
@@ -57,12 +47,15 @@ static bool sort_block(void *context, struct item item, struct error *error) {
     return true;
 }
 
-static bool sort_rows(struct dataset *dataset, uint64_t *batch_count, struct error *error) {
-    struct sorter_guess guess = {dataset->lowest_key, dataset->highest_key,
-                                 12 * dataset->contents.rows};
+struct sorter *dataset_new_sorter(const struct dataset *dataset, int64_t lowest, int64_t highest) {
+    struct sorter_guess guess = {lowest, highest, 12 * dataset->contents.rows};
     for (size_t i = 0; i < dataset->blocks.count; i++)
         guess.bytes += dataset->blocks.items[i].rows.size;
-    if (!(dataset->sorter = sorter_new(dataset->job, SORTER_ANY_SIZE, guess)))
+    return sorter_new(dataset->job, SORTER_ANY_SIZE, guess);
+}
+
+static bool sort_rows(struct dataset *dataset, uint64_t *batch_count, struct error *error) {
+    if (!(dataset->sorter = dataset_new_sorter(dataset, dataset->lowest_key, dataset->highest_key)))
         return fail_memory(error);
     struct conveyor blocks = {.context = dataset,
                               .count = dataset->blocks.count,
@@ -84,8 +77,10 @@ static bool join_blocks(struct dataset *dataset, uint64_t *batch_count, struct e
 }
 
 bool dataset_order(struct dataset *dataset, uint64_t *batch_count, struct error *error) {
-    bool ok = dataset->batch_count || (dataset->keys_ascend ? join_blocks : sort_rows)(
-                                          dataset, &dataset->batch_count, error);
+    bool ok = dataset->batch_count ||
+              (dataset->curve.bits    ? dataset_order_by_curve
+               : dataset->keys_ascend ? join_blocks
+                                      : sort_rows)(dataset, &dataset->batch_count, error);
     *batch_count = dataset->batch_count;
     return ok;
 }
@@ -97,8 +92,8 @@ static bool visit_sorted(struct dataset *dataset, struct item item, feature_visi
     for (size_t i = 0; i < batch.count; i++) {
         struct span payload = sorted_payload(&batch.records[i]);
         struct feature feature = {.key = batch.records[i].key};
-        if (!decode(dataset, item.thread, load_le32(payload.data),
-                    span_after(payload, sizeof(uint32_t)), &feature, error) ||
+        if (!dataset_decode(dataset, item.thread, load_le32(payload.data),
+                            span_after(payload, sizeof(uint32_t)), &feature, error) ||
             !visit(context, &feature, error))
             return false;
     }
@@ -107,6 +102,7 @@ static bool visit_sorted(struct dataset *dataset, struct item item, feature_visi
 
 bool dataset_visit_batch(struct dataset *dataset, struct item batch, feature_visitor *visit,
                          void *context, struct error *error) {
+    if (dataset->curve.bits) return dataset_visit_by_curve(dataset, batch, visit, context, error);
     if (dataset->sorter) return visit_sorted(dataset, batch, visit, context, error);
     const size_t *starts = &dataset->batch_starts.items[batch.number];
     struct item block = batch;

@@ -99,7 +99,7 @@ static void put_json_value(struct export_pen *pen, const struct field *field,
     struct spelling room;
     struct span text;
     bool is_infinite =
-        value->kind == VALUE_REAL && field->type == TYPE_REAL && !isfinite(value->real);
+        value->kind == VALUE_REAL && field->type != TYPE_TEXT && !isfinite(value->real);
     if (is_infinite) pen->losses |= 1U << LOSS_INFINITY;
     if (value->kind == VALUE_NULL || is_infinite)
         buffer_put_string(&pen->text, "null");

@@ -122,7 +122,7 @@ static bool check_request(const struct index_options *options, struct error *err
 /* False if the layer has nothing to index. */
 static bool give_index(struct layer *layer, struct pool *pool) {
     size_t dimensions = layer->table ? layer_dimensions(layer) : layer->index.space.dimensions;
-    if (!dimensions) return false;
+    if (!dimensions || layer->curve.bits) return dimensions > 0;
     if (layer->layout == &GPKG_LAYOUT)
         layer->index = gpkg_index_of(layer, pool);
     else if (!layer->index.name || layer->index.space.dimensions != dimensions)

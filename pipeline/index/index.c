@@ -66,6 +66,7 @@ static bool read_rows(struct indexing *indexing, const struct readers *readers,
     for (size_t i = 0; i < catalog->layers.count; i++) {
         const struct layer *layer = &catalog->layers.items[i];
         struct task *task = &indexing->tasks[i];
+        if (layer->curve.bits) continue;
         if (!entry_store_init(&task->entries, layer->index.space, indexing->job, error) ||
             !check_shapes(layer, readers->databases, error) ||
             (layer->table && !survey_rows(readers, layer, &task->entries, &task->survey, error)))
@@ -109,6 +110,9 @@ static bool write_index(struct sink *sink, const struct layer *layer, struct tas
     struct totals totals = {.rows = task->survey.rows, .timestamp = SAME_CONTENTS};
     uint64_t digest;
     memcpy(totals.extent, task->survey.extent, sizeof totals.extent);
+    if (layer->curve.bits)
+        return layout->begin_edit(layer, database, error) &&
+               layout->end_edit(layer, &totals, database, error);
     if ((layout->begin_edit && !layout->begin_edit(layer, database, error)) ||
         !mend_shadows(layer, database, job, error) ||
         (!layer->table &&

@@ -99,7 +99,8 @@ static bool read_layer(const struct layer *layer, const struct database *databas
                                .dimensions = layer->index.name ? layer->index.space.dimensions
                                                                : layer_dimensions(layer),
                                .srs = layer->srs,
-                               .index = layer->index.name};
+                               .index = layer->index.name,
+                               .curve = layer->curve};
     int64_t rows = 0;
     memcpy(table.extent, layer->extent, sizeof table.extent);
     if ((layer->index.name && !read_tree(&layer->index, database, &table, error)) ||

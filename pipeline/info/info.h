@@ -15,6 +15,7 @@ struct table_info {
     struct attributes columns;
     const char *index; /* NULL if there is none */
     struct tree_facts tree;
+    struct hilbert_curve curve;
 };
 
 /* All zeros is ready for info_read(). */

@@ -112,7 +112,7 @@ static bool unwrap(struct span stored, struct geometry_builder *room, struct spa
 const struct layout GEOPOLY_LAYOUT = {
     .name = "geopoly",
     .own_columns = "feature part _shape rowid",
-    .options = "--holes",
+    .options = "--holes --cluster",
     .reserves = rtree_reserves,
     .plan = plan_layer,
     .create = create,

@@ -131,7 +131,7 @@ static bool unwrap(struct span stored, struct geometry_builder *room, struct spa
 const struct layout GPKG_LAYOUT = {
     .name = "gpkg",
     .own_columns = "fid geom",
-    .options = "--gpkg-version",
+    .options = "--gpkg-version --cluster",
     .reserves = reserves,
     .plan = plan_layer,
     .create = gpkg_create,

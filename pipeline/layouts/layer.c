@@ -31,8 +31,8 @@ bool layer_read_attributes(const struct layer *layer, const struct database *dat
     struct statement columns = statement_prepare(database, "PRAGMA table_xinfo(%Q)", layer->table);
     while (attributes->items && attributes->count < LIMIT_COLUMNS && statement_next(&columns)) {
         const char *name = statement_text(&columns, 1);
-        if (is_named(name, layer->key) || is_named(name, layer->feature) ||
-            is_named(name, layer->geometry))
+        if (is_named(name, layer->key) || (layer->curve.bits && is_named(name, "h")) ||
+            is_named(name, layer->feature) || is_named(name, layer->geometry))
             continue;
         attributes->items[attributes->count++] = (struct attribute){
             pool_copy(pool, span_of(name)), pool_copy(pool, span_of(statement_text(&columns, 2)))};
@@ -60,6 +60,9 @@ bool layer_create_table(const struct layer *layer, const char *key_extras,
     if (layer->table) {
         sql_append(&sql, "CREATE TABLE \"%w\" (\"%w\" INTEGER PRIMARY KEY%s", layer->table,
                    layer->key, key_extras);
+        /* Outside a GeoPackage, GDAL takes an INTEGER to have 32 bits. */
+        if (layer->curve.bits)
+            sql_append(&sql, ", \"%w\" BIGINT NOT NULL, h BIGINT", layer->feature);
         if (layer->geometry) sql_append(&sql, ", \"%w\" %s", layer->geometry, geometry_column_type);
         for (size_t i = 0; i < attributes.count; i++)
             sql_append(&sql, ", \"%w\" %s", attributes.items[i].name, attributes.items[i].type);

@@ -5,6 +5,7 @@
 #include "formats/geometry/geometry.h"
 #include "formats/geometry/srs.h"
 #include "pipeline/layouts/rtree_table.h"
+#include "rtree/hilbert.h"
 
 /* Whether all, some or none of the geometries have Z, or M. The numbers are GeoPackage's. */
 enum axis_use { AXIS_NEVER, AXIS_ALWAYS, AXIS_SOMETIMES };
@@ -24,6 +25,8 @@ struct layer {
     const char *bounds[BOX_MAX_BOUNDS];
 
     struct rtree_table index;
+    struct hilbert_curve
+        curve; /* if it has any bits, rows are in its order, and have their code in h */
     struct srs srs;
     double extent[BOX_MAX_BOUNDS]; /* as it is stored; empty if it is not */
 };

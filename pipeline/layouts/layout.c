@@ -2,9 +2,10 @@
 
 #include <stdlib.h>
 
-/* The last one takes every index that the others leave. */
+/* They look for their layers in this order. The rtree layout takes every index that is left, and
+ * the hilbert layout takes its own from among the rtree layout's tables. */
 static const struct layout *const LAYOUTS[] = {&GPKG_LAYOUT, &GEOPOLY_LAYOUT, &TABLE_LAYOUT,
-                                               &RTREE_LAYOUT};
+                                               &RTREE_LAYOUT, &HILBERT_LAYOUT};
 
 bool layout_find(const char *name, const char *output, const struct layout **layout,
                  struct error *error) {
@@ -43,6 +44,9 @@ bool layout_check(const struct layout *layout, const struct layout_options *opti
            check_option(layout, "--int32", options->int32, error) &&
            check_option(layout, "--aux", options->aux, error) &&
            check_option(layout, "--holes", options->holes, error) &&
+           check_option(layout, "--cluster", options->cluster, error) &&
+           check_option(layout, "--hilbert-bits", options->curve_bits, error) &&
+           check_option(layout, "--hilbert-extent", options->curve_extent, error) &&
            check_option(layout, "--gpkg-version", options->gpkg_version, error);
 }
 

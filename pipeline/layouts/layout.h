@@ -8,7 +8,9 @@
 
 /* What the user asked of a layout. */
 struct layout_options {
-    bool index_only, int32;
+    bool index_only, int32, cluster;
+    unsigned curve_bits;        /* 0 for the default */
+    const double *curve_extent; /* NULL for that of the rows */
     const char *aux, *holes;
     int32_t gpkg_version; /* as PRAGMA user_version has it; 0 for the default */
     int64_t timestamp;    /* Unix seconds */
@@ -76,7 +78,12 @@ struct layout {
                    struct error *error);
 };
 
-extern const struct layout GPKG_LAYOUT, GEOPOLY_LAYOUT, TABLE_LAYOUT, RTREE_LAYOUT;
+extern const struct layout GPKG_LAYOUT, GEOPOLY_LAYOUT, TABLE_LAYOUT, RTREE_LAYOUT, HILBERT_LAYOUT;
+
+/* Whether its layout records a reference system for it, if only an undefined one. */
+static inline bool layer_has_srs(const struct layer *layer) {
+    return layer->geometry && layer->layout != &TABLE_LAYOUT;
+}
 
 /* By name; or with none, the one that suits the output's. */
 bool layout_find(const char *name, const char *output, const struct layout **layout,
@@ -103,6 +110,10 @@ struct layer *catalog_find(const struct catalog *catalog, const char *name);
 /* The layer of this name, or with none the only one. `option` is what names it. */
 bool catalog_choose(struct catalog *catalog, const struct database *database, const char *name,
                     const char *option, struct layer **layer, struct error *error);
+
+/* The curve that the options ask for, over these contents. */
+struct hilbert_curve layout_curve(const struct layout_options *options,
+                                  const struct contents *contents);
 
 /* For layouts: moves the index of this name, if there is one, from `unclaimed` to the layer. */
 void catalog_claim(struct catalog *catalog, const char *index, struct layer *layer);

@@ -233,7 +233,7 @@ bool wkb_unwrap(struct span stored, struct geometry_builder *room, struct span *
 const struct layout RTREE_LAYOUT = {
     .name = "rtree",
     .own_columns = "fid geom",
-    .options = "--index-only --int32 --aux",
+    .options = "--index-only --int32 --aux --cluster",
     .reserves = rtree_reserves,
     .plan = plan_layer,
     .create = create,

@@ -17,6 +17,7 @@ void shape_clear(struct shape *shape, const struct judge *judge) {
     geos_free(&judge->geos, shape->exact);
     shape->prepared = NULL;
     shape->exact = NULL;
+    chart_release(&shape->chart);
     shape->has_region = shape->is_float32 = shape->is_in_parts = false;
     builder_clear(&shape->geometry);
 }
@@ -25,6 +26,7 @@ void shape_release(struct shape *shape, const struct judge *judge) {
     shape_clear(shape, judge);
     buffer_release(&shape->geometry.wkb);
     buffer_release(&shape->region.edges);
+    buffer_release(&shape->values);
 }
 
 bool shape_read(struct shape *shape, const struct judge *judge,
@@ -143,6 +145,23 @@ bool shape_relate(struct shape *shape, struct shape *other, struct judge *judge,
         return relate_by_geos(shape, other, judge, standing, error);
     *standing = standing_of_areas(relation);
     return buffer_check(&judge->room, error);
+}
+
+bool shape_holds(const struct predicate *predicate, struct shape *shape, struct shape *other,
+                 struct judge *judge, bool *holds, struct error *error) {
+    *holds = predicate_when_apart(predicate);
+    if (shape_is_empty(shape) || shape_is_empty(other) ||
+        predicate_by_boxes(predicate, shape_box(shape), shape_box(other), holds))
+        return true;
+    if (!shape_prepare(other, judge, error)) return false;
+    enum ground ground = is_area(other)
+                             ? chart_look_up(&other->chart, &judge->geos, other->prepared,
+                                             shape_box(other), shape_box(shape))
+                             : GROUND_MIXED;
+    if (ground == GROUND_INSIDE) *holds = predicate->when_deep_inside;
+    return ground != GROUND_MIXED || (shape_make_exact(shape, judge, error) &&
+                                      predicate_test(predicate, &judge->geos, shape->exact,
+                                                     other->exact, other->prepared, holds, error));
 }
 
 static bool take_first_vertex(void *context, const struct wkb_part *part, size_t ring,

@@ -3,8 +3,10 @@
 #pragma once
 
 #include "formats/geometry/geos.h"
+#include "formats/geometry/predicates.h"
 #include "formats/geopoly/region.h"
 #include "pipeline/layouts/features.h"
+#include "pipeline/query/chart.h"
 
 /* All zeros is ready for use. It must stay where it is. */
 struct judge {
@@ -25,6 +27,9 @@ struct shape {
     bool has_region;
     GEOSGeometry *exact;
     const GEOSPreparedGeometry *prepared;
+    struct chart chart;
+
+    struct buffer values; /* of its columns, packed, if it is from a cache */
 };
 
 void shape_release(struct shape *shape, const struct judge *judge);
@@ -52,6 +57,11 @@ static inline bool shape_is_empty(const struct shape *shape) {
 /* These set `exact`, and `prepared` too. */
 bool shape_make_exact(struct shape *shape, struct judge *judge, struct error *error);
 bool shape_prepare(struct shape *shape, struct judge *judge, struct error *error);
+
+/* Whether `shape` stands so to `other`, by GEOS. `other` is the one that will be asked about again.
+ */
+bool shape_holds(const struct predicate *predicate, struct shape *shape, struct shape *other,
+                 struct judge *judge, bool *holds, struct error *error);
 
 /* How one shape lies to another. */
 struct standing {

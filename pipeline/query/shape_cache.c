@@ -24,7 +24,7 @@ bool shape_cache_init(struct shape_cache *cache, const struct feature_table *tab
 }
 
 static size_t bytes_of(const struct shape *shape) {
-    return SWELLING * shape->geometry.wkb.capacity;
+    return SWELLING * shape->geometry.wkb.capacity + shape->values.capacity;
 }
 
 static void forget_all_but(struct shape_cache *cache, const struct shape *kept) {
@@ -52,8 +52,13 @@ static bool fill(struct shape_cache *cache, struct cached_shape *slot, int64_t r
     shape->row = shape->key = row;
     slot->is_filled = true;
     feature_cursor_seek(&cache->cursor, (struct row_range){row, row});
-    bool ok = !feature_cursor_next(&cache->cursor) ||
-              shape_read(shape, cache->judge, &cache->cursor, error) || error->kind == ERROR_DATA;
+    bool is_there = feature_cursor_next(&cache->cursor);
+    bool ok = !is_there || shape_read(shape, cache->judge, &cache->cursor, error) ||
+              (error->kind == ERROR_DATA && !cache->is_strict);
+    shape->values.size = 0;
+    for (size_t i = 0; is_there && cache->is_strict && i < cache->cursor.table->column_count; i++)
+        sql_value_pack(&shape->values, cache->cursor.values[i]);
+    ok = ok && buffer_check(&shape->values, error);
     cache->bytes += bytes_of(shape) - before;
     return ok && feature_cursor_check(&cache->cursor, error);
 }

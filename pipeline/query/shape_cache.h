@@ -9,6 +9,8 @@ struct shape_cache {
     struct judge *judge;
     struct cached_shape *slots;
     size_t bytes, most_bytes;
+    bool is_strict; /* a geometry that cannot be read is a failure, and a shape has its feature's
+                       values */
 };
 
 bool shape_cache_init(struct shape_cache *cache, const struct feature_table *table,

@@ -3,7 +3,6 @@
 #include <stdlib.h>
 
 #include "pipeline/runtime/sorter.h"
-#include "pipeline/tree/stored.h"
 
 /* Batches start small, as a few candidates may be large ones. */
 enum { FEWEST_CANDIDATES = 4, MOST_CANDIDATES = 2048 };
@@ -29,29 +28,21 @@ struct walker {
     int64_t last_row;
 };
 
-static bool add_candidate(void *context, const struct rtree_entry *entry, struct error *error) {
+static bool add_candidate(void *context, int64_t row, bool *stops, struct error *error) {
     struct walker *walker = context;
+    *stops = false;
     walker->found++;
-    return sorter_add(walker->candidates, 0, feature_cursor_first_row(walker->cursors, entry->key),
-                      0, error);
+    return sorter_add(walker->candidates, 0, feature_cursor_first_row(walker->cursors, row), 0,
+                      error);
 }
 
 static bool find_candidates(struct walker *walker, struct error *error) {
     const struct feature_walk *walk = walker->walk;
-    const struct rtree_table *index = &walk->table->layer->index;
-    struct stored_tree tree = {0};
-    bool ok =
-        ((walker->candidates = sorter_new(&walk->readers->job, 0, (struct sorter_guess){0})) ||
-         fail_memory(error)) &&
-        stored_tree_init(&tree, index, walk->readers->databases, error);
-    for (size_t i = 0; ok && i < walk->windows.count; i++) {
-        double window[BOX_MAX_BOUNDS];
-        memcpy(window, EVERYWHERE, sizeof window);
-        memcpy(window, walk->windows.boxes[i], 2 * walk->table->dimensions * sizeof *window);
-        ok = rtree_search(&tree.store, window, 0, add_candidate, walker, error);
-    }
-    stored_tree_release(&tree);
-    return ok && feature_cursor_check(walker->cursors, error) &&
+    return ((walker->candidates = sorter_new(&walk->readers->job, 0, (struct sorter_guess){0})) ||
+            fail_memory(error)) &&
+           search_rows(walk->table->layer, walk->readers->databases, &walk->windows, add_candidate,
+                       walker, error) &&
+           feature_cursor_check(walker->cursors, error) &&
            sorter_finish(walker->candidates, &walker->batch_count, error);
 }
 
@@ -117,7 +108,7 @@ static bool deliver_stretch(void *context, struct item item, struct error *error
         job_progress(&walk->readers->job,
                      (struct progress){walk->activity, walker->features, walker->found,
                                        PROGRESS_STEPS, walker->features});
-    return walk->deliver(walk->context, item, error);
+    return !walk->deliver || walk->deliver(walk->context, item, error);
 }
 
 bool feature_walk_run(const struct feature_walk *walk, struct error *error) {
@@ -127,7 +118,7 @@ bool feature_walk_run(const struct feature_walk *walk, struct error *error) {
                             .stretches =
                                 separate_array(conveyor_slots(job), sizeof *walker.stretches),
                             .all = row_ranges_of(walk->table->range_table, walk->table->range_key)};
-    bool searches = walk->windows.count && walk->table->layer->index.name;
+    bool searches = walk->windows.count && layer_is_searchable(walk->table->layer);
     struct conveyor stretches = {.context = &walker,
                                  .take = searches ? take_candidates : take_range,
                                  .work = visit_stretch,

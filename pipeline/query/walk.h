@@ -3,18 +3,9 @@
 #pragma once
 
 #include "pipeline/layouts/features.h"
+#include "pipeline/query/search.h"
 #include "pipeline/runtime/conveyor.h"
 #include "pipeline/runtime/readers.h"
-
-/* Boxes, of the layer's dimensions. */
-struct search_windows {
-    double boxes[2][BOX_MAX_BOUNDS];
-    size_t count;
-};
-
-static inline struct search_windows search_window(const double box[4]) {
-    return (struct search_windows){{{box[0], box[1], box[2], box[3]}}, 1};
-}
 
 struct feature_walk {
     struct readers *readers;
@@ -28,7 +19,8 @@ struct feature_walk {
                   struct error *error);
     bool (*end_batch)(void *context, struct item batch,
                       struct error *error); /* on the same thread; may be NULL */
-    bool (*deliver)(void *context, struct item batch, struct error *error); /* in order */
+    bool (*deliver)(void *context, struct item batch,
+                    struct error *error); /* in order; may be NULL */
     const char *activity;
 };
 

@@ -19,6 +19,9 @@ enum ink {
     INK_COUNT
 };
 
+/* More features than this are a crowd. */
+enum { CROWD = 10000 };
+
 struct canvas {
     struct svg_view view;
     size_t columns, rows;
@@ -56,3 +59,8 @@ void canvas_dab(struct canvas *canvas, struct point point, enum ink ink);
 /* Appends the elements of one ink. Those of class l are lines, d dots, and c cells; the rest are
  * areas. */
 void canvas_put(const struct canvas *canvas, enum ink ink, struct buffer *out);
+
+#define CANVAS_STYLE                                                                               \
+    "path{vector-effect:non-scaling-stroke;stroke-linejoin:round;stroke-linecap:round}"            \
+    ".l,.c{fill:none}.l{stroke-width:.9}.d{stroke-width:3}"                                        \
+    "path.c{vector-effect:none;stroke-width:1;stroke-linecap:butt}"

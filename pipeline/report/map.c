@@ -9,8 +9,9 @@
 #include "pipeline/report/topics.h"
 #include "pipeline/tree/stored.h"
 
-/* More features than this are a crowd, and a level with more nodes in view would hide them. */
-enum { CROWD = 10000, CROWD_OF_FINDINGS = 1000, MOST_NODES = 2000 };
+/* More findings of a kind than this are a crowd, and a level with more nodes in view would hide
+ * them. */
+enum { CROWD_OF_FINDINGS = 1000, MOST_NODES = 2000 };
 
 enum { REMEMBERED_ROWS = 1 << 14, LEGEND_LINE = 26 * SVG_PIXEL, LETTER = 8 * SVG_PIXEL };
 
@@ -309,12 +310,10 @@ static void put_ink(const struct map *map, enum ink ink, struct buffer *out) {
 }
 
 static const char STYLE[] =
-    "<style>path{vector-effect:non-scaling-stroke;stroke-linejoin:round;stroke-linecap:round}"
+    "<style>" CANVAS_STYLE
     "#features{fill-opacity:.22;stroke-width:.6}#findings{fill-opacity:.45;stroke-width:1}"
     "#shape{fill:none;stroke:#000;stroke-width:2}#nodes{fill:none;stroke-opacity:.7}"
-    ".l,.c{fill:none}.l{stroke-width:.9}#findings .l{stroke-width:1.8}"
-    ".d{stroke-width:3}#findings .d,#shape .d{stroke-width:5}"
-    "path.c{vector-effect:none;stroke-width:1;stroke-linecap:butt}"
+    "#findings .l{stroke-width:1.8}#findings .d,#shape .d{stroke-width:5}"
     "#findings .c{stroke-width:2;stroke-linecap:round}"
     "circle{fill:none;stroke:#000;stroke-width:14}text{font:140px sans-serif;fill:#222}</style>\n";
 

@@ -143,61 +143,32 @@ static bool find_pairs(struct report *report, struct sorter *pairs, struct error
     return ok;
 }
 
-/* The pairs of one first feature. */
-struct partners {
-    int64_t key;
-    LIST(struct pair) pairs;
+struct listing {
+    struct report *report;
+    struct topic *topic;
 };
 
-static int compare_pairs(const void *first, const void *second) {
-    const struct pair *a = first, *b = second;
-    if (a->second_key != b->second_key) return a->second_key < b->second_key ? -1 : 1;
-    return memcmp(a->rows, b->rows, sizeof a->rows);
-}
-
-static bool list_partners(struct report *report, struct topic *topic, struct partners *partners,
-                          struct error *error) {
-    const struct pair *pairs = partners->pairs.items;
-    size_t count = partners->pairs.count;
-    if (count > 1) qsort(partners->pairs.items, count, sizeof *pairs, compare_pairs);
-    partners->pairs.count = 0;
-    for (size_t i = 0; i < count; i++) {
-        const struct pair *pair = &pairs[i];
-        if (i && pair->second_key == pair[-1].second_key) continue;
-        struct report_row row = {.keys = {partners->key, pair->second_key},
-                                 .rows = {pair->rows[0], pair->rows[1]},
-                                 .relation = pair->relation,
-                                 .box = {pair->box[0], pair->box[1], pair->box[2], pair->box[3]}};
-        topic->relations[pair->relation]++;
-        if (pair->relation != RELATION_COUNT && !report_list(report, topic, &row, error))
-            return false;
-    }
-    return true;
+static bool list_pair(void *context, int64_t key, const void *payload, bool *stops,
+                      struct error *error) {
+    const struct listing *listing = context;
+    const struct pair *pair = payload;
+    struct report_row row = {.keys = {key, pair->second_key},
+                             .rows = {pair->rows[0], pair->rows[1]},
+                             .relation = pair->relation,
+                             .box = {pair->box[0], pair->box[1], pair->box[2], pair->box[3]}};
+    *stops = false;
+    listing->topic->relations[pair->relation]++;
+    return pair->relation == RELATION_COUNT ||
+           report_list(listing->report, listing->topic, &row, error);
 }
 
 bool list_pairs(struct report *report, struct topic *topic, struct error *error) {
-    struct sorter *pairs =
-        sorter_new(&report->readers->job, sizeof(struct pair),
-                   (struct sorter_guess){1, (int64_t)report->features,
-                                         report->features * sizeof(struct pair)});
-    struct partners partners = {0};
-    uint64_t batch_count = 0;
+    struct sorter_guess guess = {1, (int64_t)report->features,
+                                 report->features * sizeof(struct pair)};
+    struct sorter *pairs = sorter_new(&report->readers->job, sizeof(struct pair), guess);
     bool ok = (pairs || fail_memory(error)) && find_pairs(report, pairs, error) &&
-              sorter_finish(pairs, &batch_count, error);
-    for (uint64_t i = 0; ok && i < batch_count; i++) {
-        struct sorter_batch batch;
-        ok = sorter_load(pairs, 0, i, &batch, error);
-        for (size_t k = 0; ok && k < batch.count; k++) {
-            struct pair pair;
-            memcpy(&pair, batch.records[k].payload, sizeof pair);
-            ok = (batch.records[k].key == partners.key ||
-                  list_partners(report, topic, &partners, error)) &&
-                 (list_push(&partners.pairs, pair) || fail_memory(error));
-            partners.key = batch.records[k].key;
-        }
-    }
-    ok = ok && list_partners(report, topic, &partners, error);
-    free(partners.pairs.items);
+              sorter_drain(pairs, sizeof(struct pair), list_pair, &(struct listing){report, topic},
+                           error);
     sorter_free(pairs);
     return ok;
 }

@@ -62,7 +62,7 @@ static void deliver(struct line *line, struct slot *slot) {
 
 static void take_and_work(struct line *line, struct slot *slot, size_t thread) {
     const struct conveyor *conveyor = line->conveyor;
-    struct item item = {line->taken, (size_t)(slot - line->slots), thread};
+    struct item item = {line->taken, (size_t)(slot - line->slots), thread, line};
     bool ok = true, ended = !conveyor->take && item.number == conveyor->count;
     slot->state = BUSY;
     slot->item = item;
@@ -100,6 +100,17 @@ static void run_thread(struct line *line) {
             pthread_cond_wait(&line->changed, &line->lock);
     }
     pthread_mutex_unlock(&line->lock);
+}
+
+bool conveyor_await_turn(struct item item, struct error *error) {
+    struct line *line = item.line;
+    pthread_mutex_lock(&line->lock);
+    while (!line->failure && line->delivered != item.number)
+        pthread_cond_wait(&line->changed, &line->lock);
+    bool ok = !line->failure;
+    if (!ok) *error = *line->failure;
+    pthread_mutex_unlock(&line->lock);
+    return ok;
 }
 
 bool conveyor_run(const struct conveyor *conveyor, const struct job *job, struct error *error) {

@@ -12,6 +12,7 @@ struct item {
     uint64_t number; /* from 0 */
     size_t slot;     /* under conveyor_slots() */
     size_t thread;   /* under job->threads; the same for take() and work() */
+    struct line *line;
 };
 
 struct conveyor {
@@ -27,3 +28,7 @@ struct conveyor {
 size_t conveyor_slots(const struct job *job);
 
 bool conveyor_run(const struct conveyor *conveyor, const struct job *job, struct error *error);
+
+/* For a work() that has more to deliver than it can hold: waits until all earlier items have been
+ * delivered, after which it may deliver things itself. */
+bool conveyor_await_turn(struct item item, struct error *error);

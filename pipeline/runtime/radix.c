@@ -1,4 +1,6 @@
 /* A most-significant-digit radix sort, whose digit is cut to fit the keys at hand. */
+#include <stdlib.h>
+
 #include "pipeline/runtime/sorter.h"
 
 enum { FEW = 24, MOST_BITS = 11 };
@@ -50,4 +52,17 @@ void sort_records(struct sorted *records, struct sorted *spare, size_t count) {
 
     for (size_t digit = 0, start = 0; shift && digit < digits; start = ends[digit++])
         if (ends[digit] - start > 1) sort_records(records + start, spare, ends[digit] - start);
+}
+
+static int compare_numbers(const void *first, const void *second) {
+    int64_t a = *(const int64_t *)first, b = *(const int64_t *)second;
+    return (a > b) - (a < b);
+}
+
+size_t sort_distinct(int64_t *numbers, size_t count) {
+    size_t kept = 0;
+    if (count > 1) qsort(numbers, count, sizeof *numbers, compare_numbers);
+    for (size_t i = 0; i < count; i++)
+        if (!kept || numbers[i] != numbers[kept - 1]) numbers[kept++] = numbers[i];
+    return kept;
 }

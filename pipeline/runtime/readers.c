@@ -19,13 +19,13 @@ static bool open_reader(struct database *database, const char *path, const char 
                         CACHE_KIB);
 }
 
-static void keep_first(struct readers *readers, size_t count) {
+void readers_limit(struct readers *readers, size_t count) {
     while (readers->job.threads > count)
         database_close(&readers->databases[--readers->job.threads]);
 }
 
-bool readers_open(struct readers *readers, const char *path, const char *name,
-                  const struct job *job, struct error *error) {
+static bool open_readers(struct readers *readers, const char *path, const char *name,
+                         off_t shared_from, const struct job *job, struct error *error) {
     struct database *databases = calloc(job->threads, sizeof *databases);
     *readers = (struct readers){databases, *job, false};
     readers->job.threads = databases != NULL;
@@ -37,7 +37,7 @@ bool readers_open(struct readers *readers, const char *path, const char *name,
         !database_integer(databases, &is_wal, error,
                           "SELECT journal_mode = 'wal' FROM pragma_journal_mode"))
         return false;
-    if (is_wal || stat(path, &status) != 0 || status.st_size < SHARED_FROM_BYTES) return true;
+    if (is_wal || stat(path, &status) != 0 || status.st_size < shared_from) return true;
 
     /* A writer that is waiting for the first lock refuses any more. One reader is enough then. */
     struct error refusal;
@@ -45,8 +45,18 @@ bool readers_open(struct readers *readers, const char *path, const char *name,
     while (all_opened && readers->job.threads < job->threads)
         all_opened =
             open_reader(&databases[readers->job.threads++], path, name, &(struct job){0}, &refusal);
-    if (!all_opened || database_has_moved(databases)) keep_first(readers, 1);
+    if (!all_opened || database_has_moved(databases)) readers_limit(readers, 1);
     return true;
+}
+
+bool readers_open(struct readers *readers, const char *path, const char *name,
+                  const struct job *job, struct error *error) {
+    return open_readers(readers, path, name, SHARED_FROM_BYTES, job, error);
+}
+
+bool readers_open_for_all(struct readers *readers, const char *path, const char *name,
+                          const struct job *job, struct error *error) {
+    return open_readers(readers, path, name, 0, job, error);
 }
 
 void readers_borrow(struct readers *readers, struct database *database, const struct job *job) {
@@ -56,7 +66,7 @@ void readers_borrow(struct readers *readers, struct database *database, const st
 
 void readers_close(struct readers *readers) {
     if (!readers->is_borrowed) {
-        keep_first(readers, 0);
+        readers_limit(readers, 0);
         free(readers->databases);
     }
     readers->databases = NULL;

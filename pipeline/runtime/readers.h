@@ -16,6 +16,13 @@ struct readers {
 bool readers_open(struct readers *readers, const char *path, const char *name,
                   const struct job *job, struct error *error);
 
+/* The same, but even a small file gets a connection for each thread. */
+bool readers_open_for_all(struct readers *readers, const char *path, const char *name,
+                          const struct job *job, struct error *error);
+
+/* Closes all but the first `count`. */
+void readers_limit(struct readers *readers, size_t count);
+
 /* Reads through a connection that is already open, and so sees what it has not yet committed. */
 void readers_borrow(struct readers *readers, struct database *database, const struct job *job);
 

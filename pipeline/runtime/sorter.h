@@ -22,7 +22,7 @@ struct sorted {
 };
 
 struct sorter_batch {
-    const struct sorted *records;
+    struct sorted *records;
     size_t count;
     /* These ranges of all batches together cover every int64, and overlap only in a key that has
      * more records than a batch can hold. */
@@ -54,3 +54,15 @@ static inline struct span sorted_payload(const struct sorted *record) {
 
 /* Sorts records in memory. `spare` has room for as many. */
 void sort_records(struct sorted *records, struct sorted *spare, size_t count);
+
+/* Finishes a sorter and shows all its records, on one thread. Payloads are of a fixed size and
+ * start with two int64, the first of which orders those of one key; and of those that share both,
+ * only one is shown. The records of a key are in memory together. `visit` sets `*stops` when it has
+ * seen enough. */
+typedef bool sorted_visitor(void *context, int64_t key, const void *payload, bool *stops,
+                            struct error *error);
+bool sorter_drain(struct sorter *sorter, size_t payload_size, sorted_visitor *visit, void *context,
+                  struct error *error);
+
+/* Sorts numbers, and moves the distinct ones to the front. Returns how many those are. */
+size_t sort_distinct(int64_t *numbers, size_t count);

@@ -32,6 +32,7 @@ struct inspection {
 bool check_tree(struct inspection *inspection, struct error *error);
 bool check_contents(struct inspection *inspection, struct error *error);
 bool check_geopackage(struct inspection *inspection, struct error *error);
+bool check_hilbert(struct inspection *inspection, struct error *error);
 
 /* Seeds the windows near some of `boxes`. */
 void windows_place(struct windows *windows, struct rtree_entries boxes);

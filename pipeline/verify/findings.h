@@ -28,6 +28,8 @@
     X(GEOMETRY, "geometry", NEVER)                                                                 \
     X(WINDING, "winding", NEVER)                                                                   \
     X(ENTRY_TOO_LARGE, "entry-too-large", FROM_ROWS)                                               \
+    X(HILBERT_CODE, "hilbert-code", FROM_ROWS)                                                     \
+    X(HILBERT_ORDER, "hilbert-order", FROM_ROWS)                                                   \
     X(WINDOW, "window", FROM_ROWS)                                                                 \
     X(INDEX_NAME, "index-name", FROM_ROWS)                                                         \
     X(INDEX_SQL, "index-sql", FROM_ROWS)                                                           \

@@ -42,11 +42,12 @@ static bool inspect(struct inspection *inspection, const struct verify_options *
                     struct error *error) {
     const struct layer *layer = inspection->layer;
     struct findings *findings = inspection->findings;
-    if (!layer->index.name && layer->geometry)
+    if (!layer->index.name && layer->geometry && !layer->curve.bits)
         findings_add(findings, NOTE_NO_INDEX, "the table has no spatial index");
     if ((layer->index.name && !check_tree(inspection, error)) ||
         !check_contents(inspection, error) ||
         (inspection->tree_was_walked && !check_windows(inspection, error)) ||
+        (layer->curve.bits && !check_hilbert(inspection, error)) ||
         (layer->layout == &GPKG_LAYOUT && !check_geopackage(inspection, error)))
         return false;
     if (options->receipt) check_receipt(options->receipt, inspection->verdict);
