@@ -43,7 +43,7 @@ check-sanitized: | $(SETUP)
 	$(SANITIZER_OPTIONS) $(MAKE) $(SIDE_BY_SIDE) check-unit check-cli \
 	    BUILD=$(BUILD)/sanitized VENV=$(VENV) CFLAGS='$(SANITIZED_CFLAGS)'
 
-bench: $(PRODUCTS) $(OBJECTS)/generate has-venv
+bench: $(PRODUCTS) $(OBJECTS)/generate has-peers
 	$(WITH_SPX) GENERATE=$(abspath $(OBJECTS)/generate) CC='$(CC)' CFLAGS='$(CFLAGS)' \
 	    $(VENV)/bin/python testsuite/bench/run.py $(BENCH)
 
