@@ -94,6 +94,7 @@ build_shops() {
     exits 1 spx verify - < <(cat shops.db)
     same "$output" "shops: 3 rows, 2 indexed; depth 0, 1 node, fill 4%
   fault: id 2 has no index entry
+    'spx index' mends this
 standard input: FAILED, with 1 fault"
 }
 
@@ -121,7 +122,10 @@ standard input: FAILED, with 1 fault"
     build_shops
     sqlite3 shops.db "DROP TABLE shops_rtree"
     exits 0 spx verify shops.db
-    same "$output" $'shops: 3 rows\n  note: the table has no spatial index\nshops.db: ok'
+    same "$output" "shops: 3 rows
+  note: the table has no spatial index
+    'spx index' mends this
+shops.db: ok"
 }
 
 @test "every table is checked, unless --table picks one" {

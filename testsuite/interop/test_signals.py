@@ -71,7 +71,7 @@ def test_of_two_runs_for_one_new_file_the_slower_fails():
         spx("load", "-o", "t.db", stdin="x,y\n7,8\n")
         _, message = slower.communicate(TEXT)
     assert slower.returncode == 2
-    assert b"'t.db' was created by another program meanwhile" in message
+    assert b"'t.db' exists, and has a table 'features'" in message
     assert (os.listdir(), column("t.db", "SELECT x FROM features")) == (["t.db"], [7])
 
 

@@ -92,9 +92,8 @@ def codes(found):
         # Its index has entries for the rows with no geometry.
         ("gdal_sample", {"entry-stray"}, {"old-update3", "no-index"}),
         ("gdal_sample_v1.2_spatial_index_extension", set(), {"old-update3"}),
-        # It says 1.2.1 but has the triggers of 1.4, its boxes leave out the bulges of arcs, and
-        # one MultiLineString holds a CircularString.
-        ("nga_import_db", {"trigger", "entry-too-small", "geometry"}, set()),
+        # It says 1.2.1 but has the triggers of 1.4, and its boxes leave out the bulges of arcs.
+        ("nga_import_db", {"trigger", "entry-too-small"}, set()),
         ("simple_sewer_features", set(), {"no-index", "stale-extent"}),
     ],
 )
