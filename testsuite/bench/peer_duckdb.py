@@ -27,7 +27,7 @@ def literal(text: object) -> str:
 def rows_of(source: Path) -> str:
     if source.suffix == ".csv":
         return f"SELECT *, ST_Point(lon, lat) AS geom FROM read_csv({literal(source)})"
-    return f"SELECT * FROM ST_Read({literal(source)})"
+    return f"SELECT * EXCLUDE (OGC_FID) FROM ST_Read({literal(source)})"
 
 
 def count_features(database: Path) -> int:
