@@ -4,6 +4,7 @@
 #include <unistd.h>
 
 #include "cmd/spx/command.h"
+#include "cmd/spx/completion.h"
 #include "cmd/spx/messages.h"
 #include "cmd/spx/progress.h"
 #include "pipeline/runtime/interrupt.h"
@@ -133,6 +134,8 @@ static bool run(char **words, struct error *error) {
     struct span first = span_of(words[0]);
     bool asks_for_help = span_is(first, "help") || span_is(first, "--help") || span_is(first, "-h");
     if (span_is(first, "--version")) return print_version(), true;
+    if (span_is(first, "--completion"))
+        return completion_print(words[1], COMMANDS, COUNT_OF(COMMANDS), error);
     if (asks_for_help && !words[1]) return print_overview(stdout), true;
     if (!find_command(words[asks_for_help], &command, error)) return false;
     if (asks_for_help) return print_help(command), true;

@@ -31,16 +31,19 @@ void suggestion_consider(struct suggestion *suggestion, struct span typed, struc
         *suggestion = (struct suggestion){candidate, distance};
 }
 
+bool option_is_choice(const struct option *option) {
+    const char *argument = option->argument;
+    return argument && strchr(argument, '|') && argument[0] == to_lower(argument[0]);
+}
+
 static bool check_choice(const struct option *option, const char *word, struct error *error) {
     struct span choices = span_of(option->argument), choice;
     struct suggestion suggestion = {0};
-    bool is_closed =
-        strchr(option->argument, '|') && option->argument[0] == to_lower(option->argument[0]);
-    while (is_closed && text_next_item(&choices, '|', &choice)) {
+    if (!option_is_choice(option)) return true;
+    while (text_next_item(&choices, '|', &choice)) {
         if (span_is(choice, word)) return true;
         suggestion_consider(&suggestion, span_of(word), choice);
     }
-    if (!is_closed) return true;
     error_set(error, ERROR_USAGE, "--%s takes %s, not '%s'", option->name, option->argument, word);
     if (suggestion.best.data)
         error_append(error, "; did you mean '%.*s'?", (int)suggestion.best.size,

@@ -37,6 +37,9 @@ bool options_parse(const struct option_group *const *groups, char **words, size_
 
 bool options_have(const struct option_group *const *groups, struct span name);
 
+/* Whether its value must be one of the words that `argument` lists. */
+bool option_is_choice(const struct option *option);
+
 void options_print(const struct option_group *const *groups, FILE *out);
 
 /* Keeps the candidate that is nearest to a mistyped word. All zeros has none. */
