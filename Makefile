@@ -1,15 +1,21 @@
 # make                  builds build/spx, and the SQLite extension build/libspx.so
 # make setup            installs what is missing, on Debian or Ubuntu; other targets may follow it
 # make demo             runs the pipeline on a sample
+# make install          installs both, the manual and completions under PREFIX; `uninstall` undoes it
+# make dist, make deb   pack the source, or a Debian package, into build/
 # make check            runs check-layers, check-unit, check-cli and check-interop
 # make check-sanitized  runs the unit and command-line tests under ASan and UBSan
+# make check-packages   installs the archive and the package in a scratch folder, and tries them
+# make check-arm64      builds for arm64 and runs the unit tests under qemu-user
+# make coverage         runs the tests, and tells for each file how many of its lines they ran
 # make fuzz             runs each fuzz target for FUZZ_SECONDS; `make setup fuzz` installs clang
 # make bench            runs the benchmarks; BENCH holds their arguments
 # make lint             runs the linters, which `make setup lint` installs
 # make format           lays out the C and the Python
 # make clean            removes build/
 #
-# CC, CPPFLAGS, CFLAGS, LDFLAGS and BUILD may be set.
+# CC, CPPFLAGS, CFLAGS, LDFLAGS, BUILD, PREFIX and DESTDIR may be set. OPENMP=no builds for one
+# thread. EMULATOR is the command that runs what a cross compiler makes.
 
 CFLAGS ?= -O2 -g
 BUILD ?= build
@@ -33,8 +39,12 @@ EXTENSION_SOURCES := $(wildcard cmd/sqlext/*.c)
 # The extension takes what it needs of these. Those that call SQLite directly are not among them.
 EXTENSION_LIBRARY_SOURCES := $(wildcard formats/core/*.c formats/geo*/*.c rtree/*.c)
 
+ifeq ($(OPENMP),no)
+override OPENMP = -Wno-unknown-pragmas
+endif
+
 # Each set of flags has its own folder, so objects never mix and going back costs nothing.
-FLAG_SET := $(CC) $(LANGUAGE) $(WARNINGS) $(CPPFLAGS) $(CFLAGS) $(LDFLAGS)
+FLAG_SET := $(CC) $(LANGUAGE) $(WARNINGS) $(CPPFLAGS) $(CFLAGS) $(LDFLAGS)$(OPENMP)
 OBJECTS := $(BUILD)/objects/$(firstword $(shell echo '$(subst ',,$(FLAG_SET))' | cksum))
 objects = $(patsubst %.c,$(OBJECTS)/%.o,$(1))
 # The extension has objects of its own, so that spx does not pay for position independence.
@@ -93,5 +103,5 @@ demo: $(BUILD)/spx
 clean:
 	rm -rf $(BUILD)
 
-include .make/setup.mk .make/check.mk .make/fuzz.mk .make/lint.mk
+include $(addprefix .make/,setup.mk install.mk check.mk arm64.mk coverage.mk fuzz.mk lint.mk)
 -include $(wildcard $(OBJECTS)/*/*.d $(OBJECTS)/*/*/*.d $(OBJECTS)/shared/*/*/*.d)

@@ -28,8 +28,8 @@ check-layers:
 	testsuite/support/check-layers
 
 check-unit: $(UNIT_TESTS)
-	@status=0; for test in $^; do SPX_SHARED=$(abspath ../shared) $$test || status=1; done; \
-	    exit $$status
+	@status=0; for test in $^; do SPX_SHARED=$(abspath ../shared) $(EMULATOR) $$test || \
+	    status=1; done; exit $$status
 
 check-cli: $(CLI_TESTS)
 $(CLI_TESTS): check-cli-%: $(PRODUCTS)

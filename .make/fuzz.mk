@@ -27,7 +27,7 @@ fuzz-seeds: $(BUILD)/spx
 # One thread each, so that an input always takes the same path.
 fuzzers: | $(SETUP)
 	$(MAKE) $(FUZZ_NAMES:%=$(FUZZ)/fuzz_%) BUILD=$(FUZZ) CC=$(FUZZ_CC) \
-	    OPENMP=-Wno-unknown-pragmas CFLAGS='$(SANITIZED_CFLAGS) -fsanitize=fuzzer-no-link'
+	    OPENMP=no CFLAGS='$(SANITIZED_CFLAGS) -fsanitize=fuzzer-no-link'
 
 $(FUZZ_NAMES:%=$(BUILD)/fuzz_%): $(BUILD)/%: $(OBJECTS)/testsuite/fuzz/%.o \
                                              $(call objects,$(FUZZ_SUPPORT)) $(OBJECTS)/library.a

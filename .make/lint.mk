@@ -1,7 +1,7 @@
 # Linters and formatters.
 
 C_FILES = $(shell find cmd pipeline rtree formats testsuite -name '*.[ch]')
-SHELL_FILES = $(shell grep -rlE '^.!.*(/| )(ba)?sh$$' .ci .make testsuite) \
+SHELL_FILES = $(shell grep -rlE '^.!.*(/| )(ba)?sh$$' .ci .make samples testsuite) \
               $(shell find testsuite -name '*.bats' -o -name '*.bash')
 ON_ALL_CORES = xargs -n 1 -P $(shell getconf _NPROCESSORS_ONLN)
 
@@ -17,6 +17,8 @@ lint-layout:
 # A real build, as some warnings come only from the optimizer.
 lint-warnings:
 	$(MAKE) --silent BUILD=$(BUILD)/strict CFLAGS='-O2 -Werror'
+	$(MAKE) --silent BUILD=$(BUILD)/strict CFLAGS='-O0 -Werror' CC=clang
+	$(MAKE) --silent BUILD=$(BUILD)/strict CFLAGS='-O0 -Werror' OPENMP=no
 
 lint-tidy:
 	@echo $(filter %.c,$(C_FILES)) | $(ON_ALL_CORES) sh -c \
