@@ -13,6 +13,7 @@ struct settings {
     const char *const *operands; /* "-" alone, where none were given */
     size_t operand_count;
     bool has_operands;
+    bool owes_stream; /* standard output is to get one, and has not had its header */
 
     bool help, version, quiet, verbose, json;
     uint64_t threads;
@@ -57,7 +58,8 @@ struct command {
     const char *description, *examples;
     const struct option_group *const *groups; /* up to a NULL */
     size_t most_operands;
-    bool edits_operand; /* and so spills beside it */
+    bool edits_operand;                       /* and so spills beside it */
+    bool (*pipes_stream)(char *const *words); /* NULL if it never does */
     bool (*run)(struct settings *settings, struct error *error);
 };
 
@@ -87,8 +89,3 @@ bool write_results(struct settings *settings,
                    bool (*find)(struct settings *settings, struct results *results,
                                 struct error *error),
                    struct error *error);
-
-/* An ingest that fails must leave a cut stream even if its command line is wrong: among several in
- * one pipe, it would otherwise pass unnoticed. */
-bool ingest_names_output(char *const *words);
-void ingest_leave_cut_stream(char *const *words);

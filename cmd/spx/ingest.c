@@ -1,8 +1,5 @@
-#include <sys/stat.h>
-#include <unistd.h>
-
 #include "cmd/spx/command.h"
-#include "formats/core/system.h"
+#include "cmd/spx/cut_stream.h"
 #include "pipeline/stream/writer.h"
 
 const struct option_group INPUT_OPTIONS = {
@@ -53,30 +50,6 @@ static const struct option_group OUTPUT_OPTIONS = {
         {0},
     }};
 
-bool ingest_names_output(char *const *words) {
-    for (; *words; words++)
-        if (strncmp(*words, "-o", 2) == 0 || strncmp(*words, "--output", 8) == 0) return true;
-    return false;
-}
-
-static bool names_standard_output(char *const *words) {
-    struct stat output, named;
-    if (fstat(STDOUT_FILENO, &output) != 0 || !S_ISREG(output.st_mode)) return false;
-    for (; *words; words++)
-        if (stat(*words, &named) == 0 && named.st_dev == output.st_dev &&
-            named.st_ino == output.st_ino)
-            return true;
-    return false;
-}
-
-void ingest_leave_cut_stream(char *const *words) {
-    char header[STREAM_HEADER_SIZE];
-    struct error ignored;
-    stream_header_encode(header);
-    if (!isatty(STDOUT_FILENO) && !names_standard_output(words))
-        file_write(STDOUT_FILENO, (struct span){header, sizeof header}, "", &ignored);
-}
-
 /* A Makefile rule makes its stream anew each time; anything else under that name is a mistake. */
 static bool check_replaceable(const struct output *output, struct error *error) {
     struct input old;
@@ -100,11 +73,13 @@ static bool run(struct settings *settings, struct error *error) {
               expect_piped_output(settings, "a stream for 'spx build'", error) &&
               output_open(&output, settings->output, error) &&
               (settings->build.force || check_replaceable(&output, error)) &&
-              stream_writer_open(&writer, &output, compresses, &settings->job, error) &&
-              ingest_files(&settings->ingest, settings->operands, settings->operand_count,
-                           &writer.consumer, &settings->job, &totals, error) &&
-              stream_writer_finish(&writer, totals.rejected, error) &&
-              output_publish(&output, true, error);
+              stream_writer_open(&writer, &output, compresses, &settings->job, error);
+    settings->owes_stream &= !ok;
+    ok = ok &&
+         ingest_files(&settings->ingest, settings->operands, settings->operand_count,
+                      &writer.consumer, &settings->job, &totals, error) &&
+         stream_writer_finish(&writer, totals.rejected, error) &&
+         output_publish(&output, true, error);
     stream_writer_release(&writer);
     output_release(&output);
     return ok;
@@ -124,5 +99,6 @@ const struct command INGEST_COMMAND = {
     .groups = (const struct option_group *const[]){&INPUT_OPTIONS, &OUTPUT_OPTIONS,
                                                    &GENERAL_OPTIONS, NULL},
     .most_operands = SIZE_MAX,
+    .pipes_stream = words_write_standard_output,
     .run = run,
 };

@@ -1,9 +1,10 @@
 #include "cmd/spx/command.h"
+#include "cmd/spx/cut_stream.h"
 
 static const struct option_group OPTIONS = {
     "Join",
     (const struct option[]){
-        {"predicate", 0, OPTION_TEXT, FIELD(join.predicate),
+        {"predicate", 0, OPTION_ONCE, FIELD(join.predicate),
          "intersects|within|contains|touches|crosses|overlaps|equals|disjoint|covers|covered-by",
          "how a feature of A must stand to one of B"},
         {"distance", 0, OPTION_TEXT, FIELD(join.distance), "D",
@@ -42,5 +43,6 @@ const struct command JOIN_COMMAND = {
     .groups =
         (const struct option_group *const[]){&OPTIONS, &RESULT_OPTIONS, &GENERAL_OPTIONS, NULL},
     .most_operands = 2,
+    .pipes_stream = words_pipe_results_as_stream,
     .run = run,
 };

@@ -5,6 +5,7 @@
 
 #include "cmd/spx/command.h"
 #include "cmd/spx/completion.h"
+#include "cmd/spx/cut_stream.h"
 #include "cmd/spx/messages.h"
 #include "cmd/spx/progress.h"
 #include "pipeline/runtime/interrupt.h"
@@ -114,17 +115,17 @@ static bool read_settings(const struct command *command, char **words, struct se
 
 static bool run_command(const struct command *command, char **words, struct error *error) {
     struct settings settings;
-    bool pipes_stream = command == &INGEST_COMMAND && !ingest_names_output(words);
     settings_init(&settings);
+    settings.owes_stream = command->pipes_stream && command->pipes_stream(words);
     messages_start(command->name);
     bool ok = read_settings(command, words, &settings, error);
-    if (!ok && pipes_stream) ingest_leave_cut_stream(words);
     if (ok && settings.help)
         print_help(command);
     else if (ok && settings.version)
         print_version();
     else if (ok)
         ok = command->run(&settings, error);
+    if (!ok && settings.owes_stream) leave_cut_stream(words);
     pool_release(&settings.pool);
     return ok;
 }

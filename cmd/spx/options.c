@@ -79,7 +79,10 @@ static bool set_option(const struct option *option, const char *word, void *sett
     switch (option->type) {
     case OPTION_FLAG:
         return *(bool *)field = true;
+    case OPTION_ONCE:
     case OPTION_TEXT:
+        if (option->type == OPTION_ONCE && *text)
+            return fail_usage(error, "--%s can be given only once", option->name);
         *text = word;
         return check_choice(option, word, error);
     case OPTION_LIST:

@@ -9,6 +9,7 @@
 enum option_type {
     OPTION_FLAG,    /* bool */
     OPTION_TEXT,    /* const char *; if `argument` is "a|b|c", one of those */
+    OPTION_ONCE,    /* the same, but a second use is refused, and does not replace the first */
     OPTION_LIST,    /* const char *, which gathers every use with commas between */
     OPTION_COUNT,   /* uint64_t */
     OPTION_SIZE,    /* uint64_t, from 512M or 2G */

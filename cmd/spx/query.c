@@ -1,20 +1,21 @@
 #include <unistd.h>
 
 #include "cmd/spx/command.h"
+#include "cmd/spx/cut_stream.h"
 #include "cmd/spx/messages.h"
 #include "cmd/spx/progress.h"
 
 #define SHAPE_OPTION(name, kind, help)                                                             \
-    { name, 0, OPTION_TEXT, FIELD(query.shapes[kind]), "SHAPE", help }
+    { name, 0, OPTION_ONCE, FIELD(query.shapes[kind]), "SHAPE", help }
 
 static const struct option_group OPTIONS = {
     "Conditions, all of which must hold",
     (const struct option[]){
         {"table", 0, OPTION_TEXT, FIELD(query.table), "NAME",
          "the table to ask, where there are several"},
-        {"bbox", 0, OPTION_TEXT, FIELD(query.bbox), "MINX,MINY,MAXX,MAXY",
+        {"bbox", 0, OPTION_ONCE, FIELD(query.bbox), "MINX,MINY,MAXX,MAXY",
          "it meets this box; MINX > MAXX crosses the antimeridian"},
-        {"range", 0, OPTION_TEXT, FIELD(query.range), "MIN,MAX[,MIN,MAX...]",
+        {"range", 0, OPTION_ONCE, FIELD(query.range), "MIN,MAX[,MIN,MAX...]",
          "it meets these ranges, one for each dimension"},
         SHAPE_OPTION("intersects", PREDICATE_INTERSECTS, "it has a point in common with SHAPE"),
         SHAPE_OPTION("within", PREDICATE_WITHIN, "it lies within SHAPE"),
@@ -25,11 +26,11 @@ static const struct option_group OPTIONS = {
                      "they are of one dimension, and partly the same"),
         SHAPE_OPTION("equals", PREDICATE_EQUALS, "they are the same points"),
         SHAPE_OPTION("disjoint", PREDICATE_DISJOINT, "they have no point in common"),
-        {"near", 0, OPTION_TEXT, FIELD(query.near), "X,Y", "nearest to this point first"},
+        {"near", 0, OPTION_ONCE, FIELD(query.near), "X,Y", "nearest to this point first"},
         {"distance", 0, OPTION_TEXT, FIELD(query.distance), "D",
          "no further than D; 500m or 2km is on the globe"},
         {"limit", 0, OPTION_TEXT, FIELD(query.limit), "K", "only the K nearest"},
-        {"where", 0, OPTION_TEXT, FIELD(query.where), "SQL", "a condition on its columns"},
+        {"where", 0, OPTION_ONCE, FIELD(query.where), "SQL", "a condition on its columns"},
         {0},
     }};
 
@@ -69,6 +70,7 @@ bool write_results(struct settings *settings,
               output_open(&output, settings->output, error) &&
               output_check_new(&output, settings->build.force, error) &&
               results_open(&results, settings->results, &output, &settings->job, error);
+    settings->owes_stream &= !ok;
     /* Results on a terminal are progress enough, and would be mixed with its line. */
     if (ok && isatty(output.fd)) settings->job.on_progress = NULL;
     ok = ok && find(settings, &results, error);
@@ -112,5 +114,6 @@ const struct command QUERY_COMMAND = {
     .groups = (const struct option_group *const[]){&OPTIONS, &CONTENT_OPTIONS, &RESULT_OPTIONS,
                                                    &GENERAL_OPTIONS, NULL},
     .most_operands = 1,
+    .pipes_stream = words_pipe_results_as_stream,
     .run = run,
 };
