@@ -98,7 +98,22 @@ bool wkb_read_moved(struct span wkb, const struct vertex_mover *mover,
     return buffer_check(&builder->wkb, error);
 }
 
+/* The commonest geometry of all needs no walk. False for any other. */
+static bool read_plain_point(struct span wkb, struct geometry_builder *builder) {
+    static const char HEADER[] = {1, GEOMETRY_POINT, 0, 0, 0};
+    if (wkb.size != sizeof HEADER + 2 * sizeof(double) ||
+        memcmp(wkb.data, HEADER, sizeof HEADER) != 0)
+        return false;
+    const char *vertex = wkb.data + sizeof HEADER;
+    double ordinates[4] = {double_from_bits(load_le64(vertex)),
+                           double_from_bits(load_le64(vertex + sizeof(double)))};
+    if (!isfinite(ordinates[0]) || !isfinite(ordinates[1])) return false;
+    builder_point(builder, ordinates, 0);
+    return true;
+}
+
 bool wkb_read(struct span wkb, struct geometry_builder *builder, struct error *error) {
+    if (read_plain_point(wkb, builder)) return buffer_check(&builder->wkb, error);
     return wkb_read_moved(wkb, NULL, builder, error);
 }
 

@@ -18,8 +18,8 @@ void chart_release(struct chart *chart) {
     *chart = (struct chart){0};
 }
 
-static enum ground survey(const struct geos *geos, const GEOSPreparedGeometry *area,
-                          const double box[4]) {
+enum ground chart_survey(const struct geos *geos, const GEOSPreparedGeometry *area,
+                         const double box[4]) {
     GEOSGeometry *rectangle =
         GEOSGeom_createRectangle_r(geos->handle, box[MIN_X], box[MIN_Y], box[MAX_X], box[MAX_Y]);
     enum ground ground =
@@ -40,7 +40,7 @@ static void develop(struct chart *chart, size_t index, const struct geos *geos,
         return;
     if (!(box[MIN_X] < box[MAX_X] && box[MIN_Y] < box[MAX_Y])) return;
     size_t first = chart->patches.count;
-    if ((patch->ground = (uint8_t)survey(geos, area, box)) == GROUND_MIXED &&
+    if ((patch->ground = (uint8_t)chart_survey(geos, area, box)) == GROUND_MIXED &&
         first + 2 <= MOST_PATCHES && list_push(&chart->patches, (struct patch){0}) &&
         list_push(&chart->patches, (struct patch){0}))
         chart->patches.items[index].halves = (uint16_t)first;

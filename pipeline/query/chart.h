@@ -13,6 +13,10 @@ struct chart {
 
 void chart_release(struct chart *chart);
 
+/* Asks GEOS whether a box, which is not flat, is clear of the area or in its interior. */
+enum ground chart_survey(const struct geos *geos, const GEOSPreparedGeometry *area,
+                         const double box[4]);
+
 /* Whether `box` is known to be clear of the area, or in its interior. `whole` is the area's own
  * box. */
 enum ground chart_look_up(struct chart *chart, const struct geos *geos,

@@ -5,17 +5,19 @@
 #include <stdlib.h>
 
 #include "pipeline/query/filter.h"
-#include "pipeline/query/shape_cache.h"
+#include "pipeline/query/gazetteer.h"
 #include "pipeline/query/walk.h"
-#include "pipeline/runtime/sorter.h"
 #include "pipeline/tree/forest.h"
+
+/* A larger gazetteer would no longer be in a processor's cache. */
+#define MOST_GAZETTEER_BYTES (4 * MIB)
 
 /* One thread's. */
 struct joiner {
     SEPARATE struct judge judge;
     struct shape feature;
     struct shape_cache partners;
-    LIST(int64_t) candidates;
+    struct gazetteer gazetteer;
     struct sql_value values[LIMIT_COLUMNS];
 };
 
@@ -30,28 +32,13 @@ struct joining {
     struct results *results;
 };
 
-static bool add_candidate(void *context, const struct rtree_entry *entry, struct error *error) {
-    struct joiner *joiner = context;
-    return list_push(&joiner->candidates,
-                     feature_cursor_first_row(&joiner->partners.cursor, entry->key)) ||
-           fail_memory(error);
-}
-
-static bool find_candidates(const struct joining *joining, size_t thread, struct error *error) {
-    struct joiner *joiner = &joining->joiners[thread];
-    const double *box = shape_box(&joiner->feature);
-    joiner->candidates.count = 0;
-    if (box_is_empty(box)) return true;
-    struct search_windows windows =
-        !joining->predicate
-            ? measure_windows(&joining->measure, box, joining->measure.limit)
-            : search_window(predicate_when_apart(joining->predicate) ? EVERYWHERE : box);
-    for (size_t i = 0; i < windows.count; i++)
-        if (!rtree_search(&joining->forest.trees[thread].store, windows.boxes[i], 0, add_candidate,
-                          joiner, error))
-            return false;
-    joiner->candidates.count = sort_distinct(joiner->candidates.items, joiner->candidates.count);
-    return true;
+static struct search_windows windows_of(const struct joining *joining,
+                                        const struct shape *feature) {
+    if (shape_is_empty(feature)) return (struct search_windows){.count = 0};
+    if (!joining->predicate)
+        return measure_windows(&joining->measure, shape_box(feature), joining->measure.limit);
+    return search_window(predicate_when_apart(joining->predicate) ? EVERYWHERE
+                                                                  : shape_box(feature));
 }
 
 /* The larger of the two is the one to prepare. */
@@ -92,15 +79,18 @@ static bool join_feature(void *context, struct item item, const struct feature_c
     const struct joining *joining = context;
     struct joiner *joiner = &joining->joiners[item.thread];
     bool is_matched = false;
-    if (!shape_read(&joiner->feature, &joiner->judge, feature, error))
+    if (!shape_read(&joiner->feature, &joiner->judge, feature, error) ||
+        !measure_admits(&joining->measure, &joiner->feature, error))
         return filter_fail_at(feature, error);
-    if (!find_candidates(joining, item.thread, error)) return false;
-    for (size_t i = 0; i < joiner->candidates.count; i++) {
+    struct search_windows windows = windows_of(joining, &joiner->feature);
+    if (!gazetteer_find(&joiner->gazetteer, &windows, error)) return false;
+    for (size_t i = 0; i < joiner->gazetteer.candidates.count; i++) {
+        struct candidate candidate = joiner->gazetteer.candidates.items[i];
         struct shape *partner;
-        bool holds;
-        if (!shape_cache_get(&joiner->partners, joiner->candidates.items[i], NULL, &partner, error))
+        bool holds = !joining->predicate || joining->predicate->when_deep_inside;
+        if (!shape_cache_get(&joiner->partners, candidate.row, NULL, &partner, error))
             return filter_fail_at(&joiner->partners.cursor, error);
-        if (!test_pair(joining, joiner, partner, &holds, error))
+        if (!candidate.is_all_round && !test_pair(joining, joiner, partner, &holds, error))
             return error_prefix(error, "with id %lld", (long long)partner->key),
                    filter_fail_at(feature, error);
         if (holds && !emit(joining, item, feature, partner, error)) return false;
@@ -189,6 +179,12 @@ static bool make_joiners(struct joining *joining, struct error *error) {
                               &joiner->judge, job->memory / 2 / job->threads, error))
             return false;
         joiner->partners.is_strict = true;
+        joiner->gazetteer = (struct gazetteer){
+            .tree = &joining->forest.trees[i].store,
+            .shapes = &joiner->partners,
+            .surveys = !joining->measure.is_on_globe,
+            .most_bytes = MIN(job->memory / 8 / job->threads, MOST_GAZETTEER_BYTES)};
+        if (!gazetteer_open(&joiner->gazetteer, error)) return false;
     }
     return true;
 }
@@ -203,7 +199,7 @@ bool join_run(const char *const paths[2], const struct join_options *options,
         shape_cache_release(&joiner->partners);
         shape_release(&joiner->feature, &joiner->judge);
         judge_release(&joiner->judge);
-        free(joiner->candidates.items);
+        gazetteer_release(&joiner->gazetteer);
     }
     free(joining.joiners);
     forest_release(&joining.forest);

@@ -73,6 +73,14 @@ static bool is_point(const struct shape *shape) {
     return box[MIN_X] == box[MAX_X] && box[MIN_Y] == box[MAX_Y];
 }
 
+bool measure_admits(const struct measure *measure, const struct shape *shape, struct error *error) {
+    return !measure->is_on_globe || shape_is_empty(shape) || is_point(shape) ||
+           fail_data(error,
+                     "distances on the globe are between points, and here is a %s; give "
+                     "--distance in degrees, or reproject with ingest --to-srs",
+                     GEOMETRY_KINDS[shape->geometry.summary.type].name);
+}
+
 bool measure_between(const struct measure *measure, struct shape *a, struct shape *b,
                      struct judge *judge, double *distance, struct error *error) {
     if (is_point(a) && is_point(b)) {
@@ -82,12 +90,8 @@ bool measure_between(const struct measure *measure, struct shape *a, struct shap
                                          : sqrt(dx * dx + dy * dy);
         return true;
     }
-    if (measure->is_on_globe)
-        return fail_data(error,
-                         "distances on the globe are between points, and here is a %s; give "
-                         "--distance in degrees, or reproject with ingest --to-srs",
-                         GEOMETRY_KINDS[(is_point(a) ? b : a)->geometry.summary.type].name);
-    return shape_make_exact(a, judge, error) && shape_make_exact(b, judge, error) &&
+    return measure_admits(measure, a, error) && measure_admits(measure, b, error) &&
+           shape_make_exact(a, judge, error) && shape_make_exact(b, judge, error) &&
            (GEOSDistance_r(judge->geos.handle, a->exact, b->exact, distance) ||
             fail_geos(&judge->geos, error));
 }

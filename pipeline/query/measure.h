@@ -20,7 +20,10 @@ bool measure_suit(struct measure *measure, const struct layer *layer, struct err
 struct search_windows measure_windows(const struct measure *measure, const double box[4],
                                       double distance);
 
-/* Neither shape is empty. On the globe, anything but a point is an ERROR_DATA. */
+/* On the globe, anything but a point is an ERROR_DATA. */
+bool measure_admits(const struct measure *measure, const struct shape *shape, struct error *error);
+
+/* Neither shape is empty. It fails for one that is not admitted. */
 bool measure_between(const struct measure *measure, struct shape *a, struct shape *b,
                      struct judge *judge, double *distance, struct error *error);
 

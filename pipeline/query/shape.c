@@ -164,6 +164,13 @@ bool shape_holds(const struct predicate *predicate, struct shape *shape, struct 
                                                      other->exact, other->prepared, holds, error));
 }
 
+enum ground shape_survey(struct shape *shape, struct judge *judge, const double box[4]) {
+    struct error ignored;
+    return is_area(shape) && shape_prepare(shape, judge, &ignored)
+               ? chart_survey(&judge->geos, shape->prepared, box)
+               : GROUND_MIXED;
+}
+
 static bool take_first_vertex(void *context, const struct wkb_part *part, size_t ring,
                               struct vertices run, struct error *error) {
     struct point *place = context;

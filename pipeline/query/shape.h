@@ -63,6 +63,9 @@ bool shape_prepare(struct shape *shape, struct judge *judge, struct error *error
 bool shape_holds(const struct predicate *predicate, struct shape *shape, struct shape *other,
                  struct judge *judge, bool *holds, struct error *error);
 
+/* How a box lies to a shape. GROUND_MIXED if it is no area, or GEOS cannot say. */
+enum ground shape_survey(struct shape *shape, struct judge *judge, const double box[4]);
+
 /* How one shape lies to another. */
 struct standing {
     enum relation relation;

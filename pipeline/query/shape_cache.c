@@ -30,7 +30,7 @@ static size_t bytes_of(const struct shape *shape) {
 static void forget_all_but(struct shape_cache *cache, const struct shape *kept) {
     for (struct cached_shape *slot = cache->slots;
          slot && slot < cache->slots + (size_t)2 * SLOT_PAIRS; slot++) {
-        if (&slot->shape == kept || !slot->is_filled) continue;
+        if (&slot->shape == kept || !(slot->is_filled || bytes_of(&slot->shape))) continue;
         shape_release(&slot->shape, cache->judge);
         slot->is_filled = false;
     }
@@ -50,7 +50,6 @@ static bool fill(struct shape_cache *cache, struct cached_shape *slot, int64_t r
     size_t before = bytes_of(shape);
     shape_clear(shape, cache->judge);
     shape->row = shape->key = row;
-    slot->is_filled = true;
     feature_cursor_seek(&cache->cursor, (struct row_range){row, row});
     bool is_there = feature_cursor_next(&cache->cursor);
     bool ok = !is_there || shape_read(shape, cache->judge, &cache->cursor, error) ||
@@ -60,6 +59,7 @@ static bool fill(struct shape_cache *cache, struct cached_shape *slot, int64_t r
         sql_value_pack(&shape->values, cache->cursor.values[i]);
     ok = ok && buffer_check(&shape->values, error);
     cache->bytes += bytes_of(shape) - before;
+    slot->is_filled = ok;
     return ok && feature_cursor_check(&cache->cursor, error);
 }
 

@@ -162,7 +162,31 @@ TEST(straightening_between_extreme_heights_gives_finite_ones) {
     shape_of(wkb_read, shape_of(wkb_straighten, wkb).wkb);
 }
 
-TEST_MAIN(RUN(wkt_and_wkb_convert_to_each_other_as_in_gdal),
+TEST(a_plain_point_is_read_as_a_walk_would_read_it) {
+    static const double ORDINATES[] = {0, -0.0, 0.1, -1e308, 5e-324, NAN, INFINITY};
+    struct geometry_builder quick = {0}, walked = {0};
+    struct error error;
+    for (size_t i = 0; i < COUNT_OF(ORDINATES) * COUNT_OF(ORDINATES); i++) {
+        char bytes[21] = {1, GEOMETRY_POINT};
+        store_le64(bytes + 5, double_to_bits(ORDINATES[i % COUNT_OF(ORDINATES)]));
+        store_le64(bytes + 13, double_to_bits(ORDINATES[i / COUNT_OF(ORDINATES)]));
+        struct span wkb = {bytes, sizeof bytes};
+        builder_clear(&quick);
+        builder_clear(&walked);
+        bool ok = wkb_read_moved(wkb, NULL, &walked, &error);
+        assert_int_equal(wkb_read(wkb, &quick, &error), ok);
+        if (!ok) continue;
+        assert_true(span_equals(buffer_span(&quick.wkb), buffer_span(&walked.wkb)));
+        assert_memory_equal(quick.summary.box, walked.summary.box, sizeof quick.summary.box);
+        assert_int_equal(quick.summary.type, walked.summary.type);
+        assert_int_equal(quick.summary.types, walked.summary.types);
+    }
+    buffer_release(&quick.wkb);
+    buffer_release(&walked.wkb);
+}
+
+TEST_MAIN(RUN(a_plain_point_is_read_as_a_walk_would_read_it),
+          RUN(wkt_and_wkb_convert_to_each_other_as_in_gdal),
           RUN(wkb_becomes_little_endian_unless_it_has_curves),
           RUN(the_extended_form_gives_its_srid_and_becomes_iso),
           RUN(members_may_differ_in_byte_order_and_in_axes), RUN(wkb_cut_anywhere_is_refused),
