@@ -91,6 +91,24 @@ static bool read_options(struct filter *filter, const struct query_options *opti
            read_near(filter, options, error);
 }
 
+/* Longitudes may be stored past 180, so in degrees each side of a box that crosses ends where the
+ * other does, a turn away. */
+static bool suit_crossing(struct search_windows *range, const struct layer *layer,
+                          struct error *error) {
+    double *east = range->boxes[0], *west = range->boxes[1];
+    if (range->count != 2 || layer->srs.id <= 0) return true;
+    if (srs_unit(&layer->srs) != UNIT_DEGREES)
+        return fail_usage(error,
+                          "--bbox has MINX above MAXX, which crosses the antimeridian, but '%s' is "
+                          "not in degrees",
+                          layer->name);
+    if (east[MIN_X] - west[MAX_X] > 360)
+        return fail_usage(error, "--bbox has MINX more than 360 degrees above MAXX");
+    east[MAX_X] = MAX(west[MAX_X] + 360, east[MIN_X]);
+    west[MIN_X] = MIN(east[MIN_X] - 360, west[MAX_X]);
+    return true;
+}
+
 static bool check_layer(struct filter *filter, struct error *error) {
     const struct query_options *options = filter->options;
     const struct feature_table *table = &filter->source.table;
@@ -108,11 +126,7 @@ static bool check_layer(struct filter *filter, struct error *error) {
         (options->range && filter->range_dimensions != table->dimensions))
         return fail_usage(error, "'%s' has %zu dimension%s; give --range with MIN,MAX for each",
                           layer->name, table->dimensions, plural(table->dimensions));
-    if (filter->range.count == 2 && layer->srs.id > 0 && srs_unit(&layer->srs) != UNIT_DEGREES)
-        return fail_usage(error,
-                          "--bbox has MINX above MAXX, which crosses the antimeridian, but '%s' is "
-                          "not in degrees",
-                          layer->name);
+    if (!suit_crossing(&filter->range, layer, error)) return false;
     if (options->clip && table->form != FORM_GEOMETRY)
         return fail_usage(error, "--clip cuts geometries, and '%s' has only boxes", layer->name);
     if (!measure_suit(&filter->measure, layer, error)) return false;

@@ -21,11 +21,12 @@ static bool open_file(struct query_source *source, struct source_request request
 }
 
 /* The user's own SQL may read the file's views, and what is wrong with it is wrong usage. */
-static bool check_condition(const struct query_source *source, struct error *error) {
+static bool check_condition(const struct query_source *source, const char *condition,
+                            struct error *error) {
     const struct readers *readers = &source->readers;
     for (size_t i = 0; i < readers->job.threads; i++) database_trust(&readers->databases[i]);
     struct statement trial = statement_prepare(readers->databases, "SELECT 1 FROM %s WHERE %s",
-                                               source->table.from, source->table.condition);
+                                               source->table.from, condition);
     if (trial.error.kind == ERROR_DATA)
         error_set(&trial.error, ERROR_USAGE, "--where: %s",
                   sqlite3_errmsg(readers->databases->handle));
@@ -44,7 +45,9 @@ bool query_source_open(struct query_source *source, struct source_request reques
                           error) &&
            feature_table_open(&source->table, layer, request.choice, source->readers.databases,
                               &catalog->pool, error) &&
-           (!request.choice.where || check_condition(source, error));
+           /* Bare too, as one that closes its brackets early would escape from the rest. */
+           (!request.choice.where || (check_condition(source, source->table.condition, error) &&
+                                      check_condition(source, request.choice.where, error)));
 }
 
 void query_source_release(struct query_source *source) {

@@ -4,8 +4,10 @@
 #include "pipeline/layouts/places.h"
 #include "pipeline/verify/checks.h"
 
-/* What stands for a NULL code, which comes before all others. */
-enum { NO_CODE = -1 };
+/* What stands for a NULL code, which comes before all others, and for a value that is no code. */
+enum { NO_CODE = -1, BAD_CODE = -2 };
+#define CODE_OF_ROW                                                                                \
+    "CASE WHEN h ISNULL THEN %d WHEN typeof(h) = 'integer' AND h >= 0 THEN h ELSE %d END"
 
 static struct spelling spell_code(int64_t code) {
     return code == NO_CODE ? (struct spelling){"NULL", 4} : spell_integer(code);
@@ -21,6 +23,9 @@ static void check_code(const struct layer *layer, const struct place *place, int
         findings_add(findings, FAULT_GEOMETRY,
                      "id %" PRId64 ": its geometry is a %s, and not a point", place->key,
                      GEOMETRY_KINDS[place->summary.type].name);
+    else if (stored == BAD_CODE)
+        findings_add(findings, FAULT_HILBERT_CODE, "id %" PRId64 ": its code is not a whole number",
+                     place->key);
     else if (stored != code)
         findings_add(findings, FAULT_HILBERT_CODE,
                      "id %" PRId64 ": its code is %s, and that of its point %s", place->key,
@@ -49,8 +54,8 @@ static bool check_index(const struct inspection *inspection, uint64_t sum, struc
                true;
 
     struct statement rows = statement_prepare(
-        database, "SELECT seq, coalesce(h, %d) FROM \"%w\" INDEXED BY \"%w_h\" ORDER BY h", NO_CODE,
-        table, table);
+        database, "SELECT seq, " CODE_OF_ROW " FROM \"%w\" INDEXED BY \"%w_h\" ORDER BY h", NO_CODE,
+        BAD_CODE, table, table);
     while (statement_next(&rows))
         sum -= hash_row(statement_integer(&rows, 0), statement_integer(&rows, 1));
     if (sum && !rows.error.kind)
@@ -61,9 +66,10 @@ static bool check_index(const struct inspection *inspection, uint64_t sum, struc
 
 bool check_hilbert(struct inspection *inspection, struct error *error) {
     const struct layer *layer = inspection->layer;
-    struct statement rows = statement_prepare(
-        inspection->readers->databases,
-        "SELECT fid, geom, coalesce(h, %d), seq FROM \"%w\" ORDER BY seq", NO_CODE, layer->table);
+    struct statement rows =
+        statement_prepare(inspection->readers->databases,
+                          "SELECT fid, geom, " CODE_OF_ROW ", seq FROM \"%w\" ORDER BY seq",
+                          NO_CODE, BAD_CODE, layer->table);
     struct place place = {0};
     struct error problem;
     uint64_t sum = 0;
@@ -71,14 +77,15 @@ bool check_hilbert(struct inspection *inspection, struct error *error) {
         int64_t code = statement_integer(&rows, 2);
         place_read(layer, &rows, &place, &problem);
         check_code(layer, &place, code, inspection->findings);
-        if (code < last)
+        if (code < last && code != BAD_CODE)
             findings_add(inspection->findings, FAULT_HILBERT_ORDER,
                          "id %" PRId64
                          " is out of order: its code is %s, and that of the row before it %" PRId64,
                          place.key, spell_code(code).text, last);
         if (place.kind == PLACE_BOX)
             inspection->verdict->digest += rtree_digest_of_box(place.key, place.box);
-        sum += hash_row(statement_integer(&rows, 3), last = code);
+        if (code != BAD_CODE) last = code;
+        sum += hash_row(statement_integer(&rows, 3), code);
     }
     place_release(&place);
     return statement_finish(&rows, error) && check_index(inspection, sum, error);
