@@ -69,3 +69,14 @@ holds_the_boxes() {
     contains "$output" '"within":{"within":1,'
     contains "$output" '"overlap":{"within":0,"partly":0,"around":0,"outside":2,'
 }
+
+@test "a stored table of the hilbert layout opens whole, with Calcite's codes" {
+    gunzip <"$VERSION_1/places.db.gz" >places.db
+    spx verify --deep places.db
+    contains "$(spx info places.db)" "a Hilbert curve of 8 bits over [-180, 180] x [-90, 90]"
+    answers places.db "SELECT seq, fid, h, name FROM places" \
+        "1|2|NULL|nowhere" "2|4|10922|origin" "3|3|33139|north" "4|-7|54613|east"
+    same "$(spx query places.db --near 1,1 --distance 200km --select name)" 'fid,name,geom
+-7,east,POINT (1 0)
+4,origin,POINT (0 0)'
+}

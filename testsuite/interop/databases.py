@@ -25,6 +25,13 @@ def column(path, sql, *parameters):
     return [row[0] for row in query(path, sql, *parameters)]
 
 
+def contents(path):
+    """Every table's rows. A value's repr tells 1 from 1.0."""
+    tables = column(path, "SELECT name FROM sqlite_master WHERE type = 'table' AND rootpage")
+    rows = {name: repr(query(path, f'SELECT * FROM "{name}"')) for name in tables}
+    return rows, query(path, "SELECT type, name, sql FROM sqlite_master ORDER BY name")
+
+
 def assert_sound(path):
     """Both SQLites pass the file, and every R*Tree in it."""
     trees = column(path, "SELECT name FROM sqlite_master WHERE sql LIKE '%USING rtree%'")

@@ -4,7 +4,7 @@ import random
 
 import pytest
 from command import load, spx
-from databases import assert_sound, column, query
+from databases import assert_sound, contents, query
 from generated import csv_text
 
 EXTREME_KEYS = [-(2**63), 2**63 - 1, 0, -1, 2**56, 2**56 - 1, 127, 128, -(2**63) + 1, 2**63 - 2]
@@ -18,13 +18,6 @@ KEYS = {
         EXTREME_KEYS + [seeded.getrandbits(64) - 2**63 for _ in range(count)]
     )[:count],
 }
-
-
-def contents(path):
-    """Every table's rows. A value's repr tells 1 from 1.0."""
-    tables = column(path, "SELECT name FROM sqlite_master WHERE type = 'table' AND rootpage")
-    rows = {name: repr(query(path, f'SELECT * FROM "{name}"')) for name in tables}
-    return rows, query(path, "SELECT type, name, sql FROM sqlite_master ORDER BY name")
 
 
 def assert_both_writers_store(names, rows, ending):
