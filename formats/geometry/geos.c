@@ -1,8 +1,10 @@
 #include "formats/geometry/geos.h"
 
 #include <stdio.h>
+#include <stdlib.h>
 
 #include "formats/core/text.h"
+#include "formats/geometry/prune.h"
 #include "formats/geometry/wkb.h"
 
 static void hear_complaint(const char *message, void *context) {
@@ -16,6 +18,7 @@ void geos_release(struct geos *geos) {
     if (geos->writer) GEOSWKBWriter_destroy_r(geos->handle, geos->writer);
     if (geos->handle) GEOS_finish_r(geos->handle);
     buffer_release(&geos->straightened.wkb);
+    buffer_release(&geos->pruned.wkb);
     *geos = (struct geos){0};
 }
 
@@ -42,22 +45,47 @@ bool geos_read(struct geos *geos, struct span wkb, GEOSGeometry **geometry, stru
         if (!wkb_straighten(wkb, &geos->straightened, error)) return false;
         wkb = buffer_span(&geos->straightened.wkb);
     }
+    if (summary.type != GEOMETRY_POINT && wkb_has_empty_parts(wkb)) {
+        builder_clear(&geos->pruned);
+        if (!wkb_prune(wkb, &geos->pruned, error)) return false;
+        wkb = buffer_span(&geos->pruned.wkb);
+    }
     *geometry =
         GEOSWKBReader_read_r(geos->handle, geos->reader, (const unsigned char *)wkb.data, wkb.size);
     return *geometry || fail_geos(geos, error);
 }
 
-bool geos_write(struct geos *geos, const GEOSGeometry *geometry, struct geometry_builder *builder,
-                struct error *error) {
-    if (!geos->writer && !(geos->writer = GEOSWKBWriter_create_r(geos->handle)))
-        return fail_memory(error);
-    GEOSWKBWriter_setOutputDimension_r(geos->handle, geos->writer, 3);
+bool geos_read_merged(struct geos *geos, struct span wkb, GEOSGeometry **geometry,
+                      struct error *error) {
+    if (!geos_read(geos, wkb, geometry, error)) return false;
+    if (!geos_is_collection(geos, *geometry)) return true;
+    GEOSGeometry *members = *geometry;
+    *geometry = geos_mend(geos, members);
+    geos_free(geos, members);
+    return *geometry || fail_geos(geos, error);
+}
+
+static bool write_ordinates(struct geos *geos, const GEOSGeometry *geometry, int ordinates,
+                            struct geometry_builder *builder, struct error *error) {
+    GEOSWKBWriter_setOutputDimension_r(geos->handle, geos->writer, ordinates);
     size_t size;
     unsigned char *wkb = GEOSWKBWriter_write_r(geos->handle, geos->writer, geometry, &size);
     if (!wkb) return fail_geos(geos, error);
     bool ok = wkb_read((struct span){(const char *)wkb, size}, builder, error);
     GEOSFree_r(geos->handle, wkb);
     return ok;
+}
+
+bool geos_write(struct geos *geos, const GEOSGeometry *geometry, struct geometry_builder *builder,
+                struct error *error) {
+    if (!geos->writer && !(geos->writer = GEOSWKBWriter_create_r(geos->handle)))
+        return fail_memory(error);
+    if (write_ordinates(geos, geometry, 3, builder, error) &&
+        !(builder->oddities & ODDITY_MIXED_AXES))
+        return true;
+    /* A vertex that GEOS has made, or taken from a flat geometry, may have NaN for its Z. */
+    builder_clear(builder);
+    return write_ordinates(geos, geometry, 2, builder, error);
 }
 
 void geos_free(const struct geos *geos, GEOSGeometry *geometry) {
@@ -68,11 +96,39 @@ void geos_free_prepared(const struct geos *geos, const GEOSPreparedGeometry *pre
     if (prepared) GEOSPreparedGeom_destroy_r(geos->handle, prepared);
 }
 
+/* Member by member, since GEOS would make a hole of what two of them share. */
+static GEOSGeometry *make_members_valid(const struct geos *geos, const GEOSGeometry *geometry) {
+    if (GEOSGeomTypeId_r(geos->handle, geometry) < GEOS_MULTIPOINT)
+        return GEOSMakeValid_r(geos->handle, geometry);
+    int count = GEOSGetNumGeometries_r(geos->handle, geometry), made = 0;
+    GEOSGeometry **members = calloc((size_t)count + 1, sizeof(GEOSGeometry *)), *valid = NULL;
+    while (members && made < count &&
+           (members[made] =
+                make_members_valid(geos, GEOSGetGeometryN_r(geos->handle, geometry, made))))
+        made++;
+    if (members && made == count)
+        valid = GEOSGeom_createCollection_r(geos->handle, GEOS_GEOMETRYCOLLECTION, members,
+                                            (unsigned)count);
+    else
+        while (made--) geos_free(geos, members[made]);
+    free((void *)members);
+    return valid;
+}
+
 GEOSGeometry *geos_mend(const struct geos *geos, const GEOSGeometry *geometry) {
-    GEOSGeometry *valid = GEOSMakeValid_r(geos->handle, geometry);
+    GEOSGeometry *valid = make_members_valid(geos, geometry);
     GEOSGeometry *merged = valid ? GEOSUnaryUnion_r(geos->handle, valid) : NULL;
     geos_free(geos, valid);
     return merged;
+}
+
+bool geos_mend_if_invalid(const struct geos *geos, GEOSGeometry **geometry, struct error *error) {
+    if (geos_is_valid(geos, *geometry)) return true;
+    GEOSGeometry *mended = geos_mend(geos, *geometry);
+    if (!mended) return fail_geos(geos, error);
+    geos_free(geos, *geometry);
+    *geometry = mended;
+    return true;
 }
 
 bool geos_relate(const struct geos *geos, const GEOSGeometry *a, const GEOSGeometry *b,

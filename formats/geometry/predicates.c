@@ -36,29 +36,50 @@ static char test_prepared(const struct predicate *predicate, GEOSContextHandle_t
                           const GEOSGeometry *a, const GEOSGeometry *b,
                           const GEOSPreparedGeometry *prepared) {
     int type = GEOSGeomTypeId_r(handle, b);
+    bool is_area = type == GEOS_POLYGON || type == GEOS_MULTIPOLYGON;
     /* The prepared tests of some versions look at only one kind of a collection's members. */
     if (type == GEOS_GEOMETRYCOLLECTION || GEOSGeomTypeId_r(handle, a) == GEOS_GEOMETRYCOLLECTION)
         return FAILED;
-    if (predicate_converse(predicate)->prepared_test)
-        return predicate_converse(predicate)->prepared_test(handle, prepared, a);
+    /* Two empty geometries are equal, although they do not meet. */
+    if (GEOSisEmpty_r(handle, b)) return FAILED;
+    if (predicate_converse(predicate)->prepared_test) {
+        char answer = predicate_converse(predicate)->prepared_test(handle, prepared, a);
+        /* Except deep inside an area, these fall back on the plain tests, which need a valid `a`.
+         */
+        bool is_doubtful = predicate->first_inside && (answer == NO || !is_area) &&
+                           GEOSGeomTypeId_r(handle, a) != GEOS_POINT &&
+                           GEOSPreparedIntersects_r(handle, prepared, a) != NO &&
+                           GEOSisValid_r(handle, a) != YES;
+        return is_doubtful ? FAILED : answer;
+    }
     if (GEOSPreparedIntersects_r(handle, prepared, a) == NO) return NO;
-    bool is_area = type == GEOS_POLYGON || type == GEOS_MULTIPOLYGON;
     return is_area && GEOSPreparedContainsProperly_r(handle, prepared, a) == YES
                ? (char)predicate->when_deep_inside
                : FAILED;
 }
 
+static char test_mended(const struct predicate *predicate, const struct geos *geos,
+                        const GEOSGeometry *a, bool mends_a, const GEOSGeometry *b, bool mends_b) {
+    GEOSGeometry *first = mends_a ? geos_mend(geos, a) : NULL,
+                 *second = mends_b ? geos_mend(geos, b) : NULL;
+    char answer = FAILED;
+    if ((first || !mends_a) && (second || !mends_b))
+        answer = predicate->test(geos->handle, first ? first : a, second ? second : b);
+    geos_free(geos, first);
+    geos_free(geos, second);
+    return answer;
+}
+
+/* The prepared tests take an invalid geometry for its points. The plain ones do not, and would find
+ * a line of no length to meet nothing. */
 bool predicate_test(const struct predicate *predicate, const struct geos *geos,
                     const GEOSGeometry *a, const GEOSGeometry *b,
                     const GEOSPreparedGeometry *prepared, bool *holds, struct error *error) {
     char answer = prepared ? test_prepared(predicate, geos->handle, a, b, prepared) : FAILED;
-    if (answer == FAILED) answer = predicate->test(geos->handle, a, b);
-    if (answer == FAILED) {
-        GEOSGeometry *first = geos_mend(geos, a), *second = first ? geos_mend(geos, b) : NULL;
-        if (second) answer = predicate->test(geos->handle, first, second);
-        geos_free(geos, first);
-        geos_free(geos, second);
-    }
+    if (answer == FAILED)
+        answer = test_mended(predicate, geos, a, !geos_is_valid(geos, a), b,
+                             !prepared && !geos_is_valid(geos, b));
+    if (answer == FAILED) answer = test_mended(predicate, geos, a, true, b, true);
     *holds = answer == YES;
     return answer != FAILED || fail_geos(geos, error);
 }

@@ -52,8 +52,8 @@ static inline bool predicate_when_apart(const struct predicate *predicate) {
 bool predicate_by_boxes(const struct predicate *predicate, const double a[4], const double b[4],
                         bool *holds);
 
-/* Whether `a` stands so to `b`. `prepared` is that of `b`, or NULL. Where GEOS gives up on the two
- * as they are, they are mended first. */
+/* Whether `a` stands so to `b`. `prepared` is NULL, or that of a `b` that is valid. An invalid
+ * geometry is judged as it would be once mended, and so are two on which GEOS gives up. */
 bool predicate_test(const struct predicate *predicate, const struct geos *geos,
                     const GEOSGeometry *a, const GEOSGeometry *b,
                     const GEOSPreparedGeometry *prepared, bool *holds, struct error *error);
