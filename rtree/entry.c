@@ -47,3 +47,15 @@ uint64_t rtree_digest_of_box(int64_t key, const double box[4]) {
     rtree_box_around(RTREE_PLANE, box, cell.entry.box);
     return rtree_digest((struct rtree_entries){RTREE_PLANE, cell.room, 1});
 }
+
+/* The module takes the nearest float, and if that is too high, the nearest to a value one part in
+ * 2^23 lower. */
+static double minimum_for_sql(double value) {
+    float stored = (float)value;
+    if (stored > value) stored = (float)(value * (value < 0 ? 1 + 0x1p-23 : 1 - 0x1p-23));
+    return stored > value ? rtree_round_down(value) : value;
+}
+
+double rtree_bound_for_sql(const double *box, size_t bound) {
+    return bound % 2 ? -minimum_for_sql(-box[bound]) : minimum_for_sql(box[bound]);
+}

@@ -84,6 +84,10 @@ static inline float rtree_round_up(double value) {
     return -rtree_round_down(-value);
 }
 
+/* One bound of a box, to be given to SQLite's R*Tree module. It is exact, unless the module would
+ * round it inward; then it is the next float outward. */
+double rtree_bound_for_sql(const double *box, size_t bound);
+
 /* The tightest box around `exact`. False if an int32 cannot hold a bound. */
 bool rtree_box_around(struct rtree_space space, const double *exact, union rtree_bound *box);
 

@@ -1,5 +1,6 @@
 #include "formats/geometry/gpkg_blob.h"
 
+#include "formats/core/text.h"
 #include "formats/geometry/wkb.h"
 
 enum {
@@ -55,4 +56,28 @@ void gpkg_blob_write(struct span wkb, const struct geometry_summary *summary, in
     buffer_put(out, header, sizeof header);
     if (enveloped) buffer_put(out, summary->box, sizeof summary->box);
     buffer_put_span(out, wkb);
+}
+
+unsigned gpkg_types_admitted(const char *declared) {
+    const unsigned multicurves = 1U << GEOMETRY_MULTICURVE | 1U << GEOMETRY_MULTILINE;
+    const unsigned multisurfaces = 1U << GEOMETRY_MULTISURFACE | 1U << GEOMETRY_MULTIPOLYGON;
+    const struct {
+        const char *names;
+        unsigned types;
+    } FAMILIES[] = {
+        {"GEOMETRY", GEOMETRY_ALL_TYPES},
+        {"CURVE", GEOMETRY_KINDS[GEOMETRY_MULTICURVE].members},
+        {"SURFACE CURVEPOLYGON", GEOMETRY_KINDS[GEOMETRY_MULTISURFACE].members},
+        {"MULTICURVE", multicurves},
+        {"MULTISURFACE", multisurfaces},
+        {"GEOMETRYCOLLECTION",
+         1U << GEOMETRY_COLLECTION | 1U << GEOMETRY_MULTIPOINT | multicurves | multisurfaces},
+    };
+    for (size_t i = 0; i < COUNT_OF(FAMILIES); i++)
+        if (text_among(span_of(declared), FAMILIES[i].names)) return FAMILIES[i].types;
+    return 1U << geometry_type_named(span_of(declared)) & GEOMETRY_ALL_TYPES;
+}
+
+bool gpkg_is_assignable(const char *declared, struct span actual) {
+    return gpkg_types_admitted(declared) >> geometry_type_named(actual) & 1;
 }

@@ -30,3 +30,9 @@ bool gpkg_blob_read(struct span bytes, struct geometry_builder *builder, struct 
  * the flag of an XYZM envelope to mean empty. */
 void gpkg_blob_write(struct span wkb, const struct geometry_summary *summary, int32_t srid,
                      struct buffer *out);
+
+/* The geometry types that a column of this declared type may hold. */
+unsigned gpkg_types_admitted(const char *declared);
+
+/* Whether the type named `actual` is one of those. */
+bool gpkg_is_assignable(const char *declared, struct span actual);

@@ -1,6 +1,7 @@
 /* What the GeoPackage standard says of a layer's index, for those who write it and who check it. */
 #pragma once
 
+#include "formats/geometry/gpkg_blob.h"
 #include "pipeline/layouts/layout.h"
 
 enum {
@@ -50,9 +51,6 @@ bool gpkg_register_type(const struct layer *layer, const char *type,
 
 /* Lets triggers that call ST_MinX and its like run on this connection. */
 bool gpkg_supply_functions(const struct database *database, struct error *error);
-
-/* The geometry types that a column of this declared type may hold. */
-unsigned gpkg_types_admitted(const char *declared);
 
 /* Parts of GPKG_LAYOUT. */
 bool gpkg_create(struct plan *plan, const struct database *database, struct error *error);

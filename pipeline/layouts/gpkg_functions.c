@@ -2,6 +2,7 @@
 #include "formats/geometry/gpkg_blob.h"
 #include "formats/geometry/wkb.h"
 #include "pipeline/layouts/gpkg.h"
+#include "rtree/entry.h"
 
 enum { IS_EMPTY = 4, SRS_ID };
 
@@ -29,7 +30,7 @@ static void give_part(sqlite3_context *call, int count, sqlite3_value **argument
     if (part >= IS_EMPTY)
         sqlite3_result_int(call, part == IS_EMPTY ? box_is_empty(summary.box) : blob.srid);
     else if (!box_is_empty(summary.box))
-        sqlite3_result_double(call, summary.box[part]);
+        sqlite3_result_double(call, rtree_bound_for_sql(summary.box, (size_t)part));
 }
 
 static void give_type(sqlite3_context *call, int count, sqlite3_value **arguments) {
@@ -44,9 +45,7 @@ static void give_assignable(sqlite3_context *call, int count, sqlite3_value **ar
     const char *expected = (const char *)sqlite3_value_text(arguments[0]),
                *actual = (const char *)sqlite3_value_text(arguments[1]);
     (void)count;
-    if (expected && actual)
-        sqlite3_result_int(
-            call, (int)(gpkg_types_admitted(expected) >> geometry_type_named(span_of(actual)) & 1));
+    if (expected && actual) sqlite3_result_int(call, gpkg_is_assignable(expected, span_of(actual)));
 }
 
 bool gpkg_supply_functions(const struct database *database, struct error *error) {
