@@ -96,8 +96,9 @@ static bool make_cut(struct cutter *cutter, struct cut *cut, rtree_rank *pivot,
 static bool pack_pile(struct cutter *cutter, struct rtree_group group, struct pile *pile,
                       struct rtree_entries sample, struct error *error) {
     const struct rtree_shape *shape = cutter->packing->shape;
-    struct rtree_group halves[2];
-    if (!must_stay_on_disk(cutter, pile, sample) || !rtree_group_halve(shape, group, halves)) {
+    struct rtree_cut choice;
+    if (!must_stay_on_disk(cutter, pile, sample) ||
+        !rtree_choose_cut(&cutter->packer, group, sample, &choice)) {
         struct rtree_entries entries;
         bool ok = allocate(sample.space, pile->count, &entries, error) &&
                   pile_take(&cutter->yard, pile, entries, error) &&
@@ -106,16 +107,18 @@ static bool pack_pile(struct cutter *cutter, struct rtree_group group, struct pi
         return ok;
     }
 
-    struct cut cut = {.axis = rtree_pack_axis(&cutter->packer, sample),
+    struct cut cut = {.axis = choice.axis,
                       .undecided = *pile,
-                      .wanted = rtree_group_size(shape, halves[0]),
+                      .wanted = rtree_group_size(shape, choice.halves[0]),
                       .sample = sample};
     rtree_rank pivot = 0;
     *pile = (struct pile){0};
     bool ok = make_cut(cutter, &cut, &pivot, error);
     size_t below = rtree_partition(sample, cut.axis, pivot);
-    ok = ok && pack_pile(cutter, halves[0], &cut.low, rtree_slice(sample, 0, below), error) &&
-         pack_pile(cutter, halves[1], &cut.high, rtree_slice(sample, below, sample.count), error);
+    ok = ok &&
+         pack_pile(cutter, choice.halves[0], &cut.low, rtree_slice(sample, 0, below), error) &&
+         pack_pile(cutter, choice.halves[1], &cut.high, rtree_slice(sample, below, sample.count),
+                   error);
     pile_release(&cut.low);
     pile_release(&cut.undecided);
     pile_release(&cut.high);
