@@ -5,6 +5,8 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include "formats/sqlite/scan.h"
+
 void database_error(const struct database *database, struct error *error) {
     const char *name = database->name, *message = sqlite3_errmsg(database->handle);
     int extended = sqlite3_extended_errcode(database->handle);
@@ -89,7 +91,7 @@ bool database_open(struct database *database, const char *path, enum database_ac
     sqlite3_db_config(database->handle, SQLITE_DBCONFIG_ENABLE_TRIGGER, 0, NULL);
     /* Otherwise a quoted name that matches no column would be read as text. */
     sqlite3_db_config(database->handle, SQLITE_DBCONFIG_DQS_DML, access == DATABASE_WRITE, NULL);
-    return true;
+    return scan_register(database, error);
 }
 
 void database_trust(const struct database *database) {

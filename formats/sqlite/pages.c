@@ -45,7 +45,7 @@ static void close_leaf(struct page_run *run) {
 }
 
 /* Room for a cell in the open leaf, or in a new one; or NULL. */
-static char *place_cell(struct page_run *run, size_t size) {
+static inline char *place_cell(struct page_run *run, size_t size) {
     if (!run->cell_count ||
         LEAF_HEADER + OFFSET_SIZE * (run->cell_count + 1) + size > run->cells_start) {
         close_leaf(run);
@@ -82,7 +82,26 @@ static void put_overflow(struct page_run *run, size_t link, struct span rest) {
     }
 }
 
+/* The fast path for the rows of an R*Tree's maps, which are as many as its entries. */
+static void put_number(struct page_run *run, int64_t key, uint32_t number) {
+    enum { RECORD_HEADER = 3 };
+    size_t width = 1 + (size_t)(number > INT8_MAX) + (number > INT16_MAX) + (number >= 1U << 23);
+    char *cell = place_cell(run, 1 + varint_size((uint64_t)key) + RECORD_HEADER + width);
+    if (!cell) return;
+    run->last_key = key;
+    cell[0] = (char)(RECORD_HEADER + width);
+    char *record = varint_put(cell + 1, (uint64_t)key);
+    store_be32(record + RECORD_HEADER + width - sizeof number,
+               number); /* the header takes back what is not needed */
+    record[0] = RECORD_HEADER, record[1] = 0, record[2] = (char)width;
+}
+
 void page_run_put(struct page_run *run, int64_t key, const struct sql_value *values, size_t count) {
+    if (count == 1 && values->type == SQL_INTEGER && values->integer > 1 &&
+        values->integer <= INT32_MAX) {
+        put_number(run, key, (uint32_t)values->integer);
+        return;
+    }
     struct record_size size = record_measure(values, count);
     size_t local = local_size(size.total);
     bool overflows = local < size.total;

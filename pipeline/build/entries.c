@@ -21,7 +21,7 @@ static ALWAYS_INLINE size_t copy_boxed(struct span boxes, const int64_t *keys,
 
 static bool load_boxes(void *context, struct item item, struct rtree_entries entries,
                        struct error *error) {
-    const struct dataset *dataset = context;
+    struct dataset *dataset = context;
     const struct stored_block *block = &dataset->blocks.items[item.number];
     struct dataset_hand *hand = &dataset->hands[item.thread];
     const int64_t *keys;
@@ -31,6 +31,7 @@ static bool load_boxes(void *context, struct item item, struct rtree_entries ent
         return false;
     size_t count = rtree_is_plane(entries.space) ? copy_boxed(boxes, keys, rtree_in_plane(entries))
                                                  : copy_boxed(boxes, keys, entries);
+    spool_discard(&dataset->spool, block->boxes);
     return count == entries.count || fail_damaged_row(error);
 }
 
@@ -110,18 +111,27 @@ static bool make_aux(void *context, struct item item, struct aux_writer *writer,
                                error);
 }
 
+static bool needs_exact_boxes(const struct loading *loading) {
+    return loading->plan.layer.index.space.integer || loading->dataset->curve.bits;
+}
+
+bool loading_index_reads_rows(const struct loading *loading) {
+    return loading->plan.layer.index.name && (needs_exact_boxes(loading) || loading->aux.count);
+}
+
 bool loading_write_index(struct loading *loading, uint64_t *digest, struct error *error) {
     struct dataset *dataset = loading->dataset;
     const struct rtree_table *index = &loading->plan.layer.index;
     struct entry_source boxes = boxes_of(dataset);
     struct entry_store exact = {0};
     struct aux_source aux = {.context = loading, .make_batch = make_aux};
-    bool reads_rows = index->space.integer || dataset->curve.bits;
+    bool reads_rows = needs_exact_boxes(loading);
     struct tree_order order = {index, reads_rows ? &exact.source : &boxes,
                                index->aux_count ? &aux : NULL, false};
 
     bool ok = !reads_rows || (entry_store_init(&exact, index->space, dataset->job, error) &&
                               loading_find_boxes(loading, &exact, error));
+    dataset->is_last_reading = true;
     if (!order.aux) dataset_end_order(dataset);
     ok = ok && (!order.aux || dataset_order(dataset, &aux.batch_count, error)) &&
          tree_write(loading->sink, order, dataset->job, digest, error);

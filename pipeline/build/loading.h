@@ -50,6 +50,7 @@ bool loading_write_features(struct loading *loading, const char *insert, struct 
 /* Adds the rows' boxes to a store, rounded for its space. */
 bool loading_find_boxes(const struct loading *loading, struct entry_store *store,
                         struct error *error);
+bool loading_index_reads_rows(const struct loading *loading);
 bool loading_write_index(struct loading *loading, uint64_t *digest, struct error *error);
 
 /* A geopoly table is its own index. Gives how many rows it has. */

@@ -96,6 +96,7 @@ bool loading_write_parts(struct loading *loading, uint64_t *rows, uint64_t *dige
     boxes.numbers_entries = true;
     ok = ok && encoders_make_entries(loading, add_boxes, &boxes, error);
     if (ok) warn_of_losses(loading);
+    loading->dataset->is_last_reading = true;
 
     struct aux_source aux = {&(struct numbering){loading, &boxes}, boxes.source.batch_count,
                              make_new_rows};

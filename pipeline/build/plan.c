@@ -153,6 +153,7 @@ bool loading_write_new(struct loading *loading, const struct layout *layout,
         return loading_write_parts(loading, &receipt->rows, &receipt->digest, error);
 
     receipt->rows = layer->table ? plan->contents.rows : plan->contents.boxed_rows;
+    loading->dataset->is_last_reading = layer->table && !loading_index_reads_rows(loading);
     if (!layer->table) warn_of_unplaced(loading);
     return (!layer->table || loading_write_features(loading, NULL, error)) &&
            (layer->index.name ? loading_write_index(loading, &receipt->digest, error)

@@ -44,7 +44,7 @@ static bool find_rank(const struct dataset *dataset, const struct feature *featu
 }
 
 static bool sort_block(void *context, struct item item, struct error *error) {
-    const struct dataset *dataset = context;
+    struct dataset *dataset = context;
     const struct stored_block *block = &dataset->blocks.items[item.number];
     struct key_form form = key_form_of(dataset);
     struct span rows, items;
@@ -66,6 +66,7 @@ static bool sort_block(void *context, struct item item, struct error *error) {
         memcpy(payload, &origin, sizeof origin);
         memcpy(payload + sizeof origin, items.data, items.size);
     }
+    spool_discard(&dataset->row_spool, block->rows);
     return true;
 }
 

@@ -24,7 +24,7 @@ static bool store_block(void *context, struct item item, struct span bytes, stru
     return (!dataset->wants_key ||
             dataset_find_runs(dataset, hand, block, &arrival->runs, error)) &&
            (!dataset->keeps_rows ||
-            spool_put(&dataset->spool, &hand->spool, block->rows, &stored->rows, error)) &&
+            spool_put(&dataset->row_spool, &hand->spool, block->rows, &stored->rows, error)) &&
            (!dataset->keeps_boxes ||
             spool_put(&dataset->spool, &hand->spool, block->boxes, &stored->boxes, error));
 }
@@ -125,6 +125,7 @@ struct dataset *dataset_new(struct job *job) {
     dataset->source = (struct source){"", SRS_OF_UNDEFINED, ""};
     dataset->key_column = NO_COLUMN;
     spool_init(&dataset->spool, job);
+    spool_init(&dataset->row_spool, job);
     dataset->hands = separate_array(job->threads, sizeof *dataset->hands);
     dataset->arrivals = separate_array(conveyor_slots(job), sizeof *dataset->arrivals);
     if (dataset->hands && dataset->arrivals) return dataset;
@@ -145,6 +146,7 @@ void dataset_free(struct dataset *dataset) {
         buffer_release(&dataset->arrivals[i].runs);
     dataset_end_order(dataset);
     spool_release(&dataset->spool);
+    spool_release(&dataset->row_spool);
     pool_release(&dataset->pool);
     free(dataset->blocks.items);
     free(dataset->hands);

@@ -52,14 +52,15 @@ struct dataset {
     size_t key_column; /* NO_COLUMN if rows are numbered, from `lowest_key` */
     int64_t lowest_key, highest_key;
     bool keys_ascend;
+    bool is_last_reading; /* so a batch that has been visited is freed */
 
     /* If it has any bits, rows are read in its order, and are numbered in that. */
     struct hilbert_curve curve;
 
     struct pool pool;
-    struct spool spool;
-    struct dataset_hand *hands; /* by thread */
-    struct arrival *arrivals;   /* by slot */
+    struct spool spool, row_spool; /* apart, as the rows can be freed before the rest */
+    struct dataset_hand *hands;    /* by thread */
+    struct arrival *arrivals;      /* by slot */
     size_t source_count;
     bool source_has_geometry, srs_is_settled;
     unsigned ids_in_source; /* bit 0: a Feature's own id; bit 1: a property of that name */
@@ -130,7 +131,7 @@ static inline bool dataset_decode(const struct dataset *dataset, size_t thread, 
            fail_damaged_row(error);
 }
 
-/* Frees what dataset_order() took. */
+/* Frees what dataset_order() took. The rows cannot be read after that. */
 void dataset_end_order(struct dataset *dataset);
 
 /* The exact box of a feature of boxes, from its bound columns. False if it has none. */

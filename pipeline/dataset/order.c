@@ -13,7 +13,7 @@ bool dataset_fetch_block(const struct dataset *dataset, struct item item, struct
     const struct stored_block *block = &dataset->blocks.items[item.number];
     struct dataset_hand *hand = &dataset->hands[item.thread];
     return dataset_block_keys(dataset, hand, block, keys, error) &&
-           spool_fetch(&dataset->spool, &hand->spool, block->rows, &hand->rows, rows, error);
+           spool_fetch(&dataset->row_spool, &hand->spool, block->rows, &hand->rows, rows, error);
 }
 
 bool dataset_visit_block(const struct dataset *dataset, struct item block, feature_visitor *visit,
@@ -32,7 +32,7 @@ bool dataset_visit_block(const struct dataset *dataset, struct item block, featu
 }
 
 static bool sort_block(void *context, struct item item, struct error *error) {
-    const struct dataset *dataset = context;
+    struct dataset *dataset = context;
     struct span rows, items;
     const int64_t *keys;
     if (!dataset_fetch_block(dataset, item, &rows, &keys, error)) return false;
@@ -44,6 +44,7 @@ static bool sort_block(void *context, struct item item, struct error *error) {
         store_le32(payload, (uint32_t)item.number);
         memcpy(payload + sizeof(uint32_t), items.data, items.size);
     }
+    spool_discard(&dataset->row_spool, dataset->blocks.items[item.number].rows);
     return true;
 }
 
@@ -100,21 +101,32 @@ static bool visit_sorted(struct dataset *dataset, struct item item, feature_visi
     return true;
 }
 
-bool dataset_visit_batch(struct dataset *dataset, struct item batch, feature_visitor *visit,
+static bool visit_blocks(struct dataset *dataset, struct item batch, feature_visitor *visit,
                          void *context, struct error *error) {
-    if (dataset->curve.bits) return dataset_visit_by_curve(dataset, batch, visit, context, error);
-    if (dataset->sorter) return visit_sorted(dataset, batch, visit, context, error);
     const size_t *starts = &dataset->batch_starts.items[batch.number];
     struct item block = batch;
-    for (block.number = starts[0]; block.number < starts[1]; block.number++)
+    for (block.number = starts[0]; block.number < starts[1]; block.number++) {
         if (!dataset_visit_block(dataset, block, visit, context, error)) return false;
+        if (dataset->is_last_reading)
+            spool_discard(&dataset->row_spool, dataset->blocks.items[block.number].rows);
+    }
     return true;
+}
+
+bool dataset_visit_batch(struct dataset *dataset, struct item batch, feature_visitor *visit,
+                         void *context, struct error *error) {
+    if (!dataset->sorter) return visit_blocks(dataset, batch, visit, context, error);
+    bool ok = (dataset->curve.bits ? dataset_visit_by_curve : visit_sorted)(dataset, batch, visit,
+                                                                            context, error);
+    if (dataset->is_last_reading) sorter_discard(dataset->sorter, batch.number);
+    return ok;
 }
 
 void dataset_end_order(struct dataset *dataset) {
     sorter_free(dataset->sorter);
     dataset->sorter = NULL;
     dataset->batch_count = 0;
+    spool_release(&dataset->row_spool);
     free(dataset->batch_starts.items);
     memset(&dataset->batch_starts, 0, sizeof dataset->batch_starts);
 }

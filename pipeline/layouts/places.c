@@ -89,34 +89,77 @@ bool box_of_sql(const char *const *names, const struct sql_value *bounds, size_t
     return true;
 }
 
-static bool read_bounds(const struct layer *layer, struct statement *rows, struct place *place,
-                        struct error *problem) {
-    struct sql_value bounds[BOX_MAX_BOUNDS];
-    size_t dimensions = layer_dimensions(layer);
+static bool read_bounds(const struct layer *layer, const struct sql_value *bounds,
+                        struct place *place, struct error *problem) {
     bool has_box;
-    for (size_t i = 0; i < 2 * dimensions; i++) bounds[i] = statement_value(rows, 1 + (int)i);
-    if (!box_of_sql(layer->bounds, bounds, dimensions, place->box, &has_box, problem)) return false;
+    if (!box_of_sql(layer->bounds, bounds, layer_dimensions(layer), place->box, &has_box, problem))
+        return false;
     if (has_box) place->kind = PLACE_BOX;
     return true;
 }
 
-void place_read(const struct layer *layer, struct statement *rows, struct place *place,
-                struct error *problem) {
-    place->key = statement_integer(rows, 0);
+static size_t location_count(const struct layer *layer) {
+    return layer->geometry ? 1 : 2 * layer_dimensions(layer);
+}
+
+static void read_row(const struct layer *layer, sqlite3_value **row, struct place *place,
+                     struct error *problem) {
+    struct sql_value location[BOX_MAX_BOUNDS];
+    bool ok = true;
+    place->key = sqlite3_value_int64(row[0]);
     place->kind = PLACE_NONE;
     place->stored = (struct span){0};
     place->summary.types = 0;
-    if (!(layer->geometry ? read_geometry(layer, statement_value(rows, 1), place, problem)
-                          : read_bounds(layer, rows, place, problem)))
+    for (size_t i = 0, count = location_count(layer); i < count; i++)
+        ok &= sql_value_of(row[1 + i], &location[i]);
+    if (!(ok || fail_memory(problem)) ||
+        !(layer->geometry ? read_geometry(layer, location[0], place, problem)
+                          : read_bounds(layer, location, place, problem)))
         place->kind = PLACE_UNREADABLE;
+}
+
+void place_read(const struct layer *layer, struct statement *rows, struct place *place,
+                struct error *problem) {
+    sqlite3_value *row[1 + BOX_MAX_BOUNDS] = {0};
+    for (size_t i = 0; i <= location_count(layer); i++)
+        row[i] = sqlite3_column_value(rows->handle, (int)i);
+    read_row(layer, row, place, problem);
+}
+
+bool fail_unreadable(const struct layer *layer, const struct database *database,
+                     const struct place *place, struct error *error) {
+    return error->kind == ERROR_DATA &&
+           fail_at(error, "%s: table '%s', id %lld: its place cannot be read", database->name,
+                   layer->name, (long long)place->key);
 }
 
 bool place_read_or_fail(const struct layer *layer, struct statement *rows, struct place *place,
                         struct error *error) {
     place_read(layer, rows, place, error);
-    if (!statement_check(rows, error)) return false;
-    return place->kind != PLACE_UNREADABLE ||
-           (error->kind == ERROR_DATA &&
-            fail_at(error, "%s: table '%s', id %lld: its place cannot be read",
-                    rows->database->name, layer->name, (long long)place->key));
+    return place->kind != PLACE_UNREADABLE || fail_unreadable(layer, rows->database, place, error);
+}
+
+struct place_scan {
+    const struct layer *layer;
+    place_visitor *visit;
+    void *context;
+    struct place place;
+};
+
+static bool visit_row(void *context, sqlite3_value **row, struct error *error) {
+    struct place_scan *scan = context;
+    read_row(scan->layer, row, &scan->place, error);
+    return (scan->place.kind != PLACE_UNREADABLE || error->kind == ERROR_DATA) &&
+           scan->visit(scan->context, &scan->place, error);
+}
+
+bool places_scan(const struct layer *layer, const struct database *database, struct row_range range,
+                 place_visitor *visit, void *context, struct error *error) {
+    struct place_scan state = {.layer = layer, .visit = visit, .context = context};
+    struct scan scan = {
+        layer->table,          layer->key, layer->geometry ? &layer->geometry : layer->bounds,
+        location_count(layer), visit_row,  &state};
+    bool ok = database_scan(database, &scan, range, error);
+    place_release(&state.place);
+    return ok;
 }

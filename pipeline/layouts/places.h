@@ -2,6 +2,7 @@
  * never from an index or an envelope. */
 #pragma once
 
+#include "formats/sqlite/scan.h"
 #include "pipeline/layouts/layout.h"
 
 /* All zeros is ready for place_read(). */
@@ -35,6 +36,16 @@ void place_read(const struct layer *layer, struct statement *rows, struct place 
 /* The same, but PLACE_UNREADABLE is a failure, which names the row. */
 bool place_read_or_fail(const struct layer *layer, struct statement *rows, struct place *place,
                         struct error *error);
+
+/* False, with the row's name put before the reason that is in `error`. */
+bool fail_unreadable(const struct layer *layer, const struct database *database,
+                     const struct place *place, struct error *error);
+
+/* Shows the places of a range of rows, in order. For PLACE_UNREADABLE, `error` comes with the
+ * reason. */
+typedef bool place_visitor(void *context, struct place *place, struct error *error);
+bool places_scan(const struct layer *layer, const struct database *database, struct row_range range,
+                 place_visitor *visit, void *context, struct error *error);
 
 /* The box in the values of a row's bound columns, whose `names` are for messages. */
 bool box_of_sql(const char *const *names, const struct sql_value *bounds, size_t dimensions,

@@ -1,14 +1,7 @@
 /* Cuts a table into ranges of rowids, for threads to share, however its rowids are spread. */
 #pragma once
 
-#include "formats/sqlite/database.h"
-
-/* Both ends belong to it. */
-struct row_range {
-    int64_t first, last;
-};
-
-#define ALL_ROWS ((struct row_range){INT64_MIN, INT64_MAX})
+#include "formats/sqlite/scan.h"
 
 struct row_ranges {
     const char *table, *key;

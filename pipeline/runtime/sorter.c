@@ -206,6 +206,7 @@ static bool redeal_piece(void *context, struct item item, struct error *error) {
         if (!payload) return false;
         memcpy(payload, record.payload, size);
     }
+    spool_discard(&sorter->spool, redeal->bucket->pieces.items[item.number]);
     return true;
 }
 
@@ -283,6 +284,12 @@ bool sorter_load(struct sorter *sorter, size_t thread, uint64_t index, struct so
                                    planned->highest};
     sort_records(records, spare, batch->count);
     return true;
+}
+
+void sorter_discard(struct sorter *sorter, uint64_t index) {
+    const struct batch *batch = &sorter->batches.items[index];
+    for (size_t i = batch->first_piece; i < batch->end_piece; i++)
+        if (sorter->pieces.items[i].memory) spool_discard(&sorter->spool, sorter->pieces.items[i]);
 }
 
 uint64_t sorter_find(const struct sorter *sorter, int64_t key) {

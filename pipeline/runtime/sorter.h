@@ -45,6 +45,9 @@ bool sorter_finish(struct sorter *sorter, uint64_t *batch_count, struct error *e
 bool sorter_load(struct sorter *sorter, size_t thread, uint64_t index, struct sorter_batch *batch,
                  struct error *error);
 
+/* Frees the memory of a batch whose records are no longer wanted. */
+void sorter_discard(struct sorter *sorter, uint64_t index);
+
 /* The first batch whose range has this key. */
 uint64_t sorter_find(const struct sorter *sorter, int64_t key);
 

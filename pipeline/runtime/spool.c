@@ -16,6 +16,7 @@
 struct slab {
     struct slab *older;
     size_t size, used; /* both count this header */
+    size_t pieces;     /* that have not been discarded */
 };
 
 void spool_init(struct spool *spool, struct job *job) {
@@ -46,14 +47,14 @@ static bool add_slab(struct spool *spool, size_t room) {
     if (spool->job->memory_held + size > spool->job->memory / 2) return false;
     struct slab *slab = large_alloc(size);
     if (!slab) return false;
-    *slab = (struct slab){spool->slabs, size, sizeof *slab};
+    *slab = (struct slab){spool->slabs, size, sizeof *slab, 0};
     spool->slabs = slab;
     spool->memory_held += size;
     spool->job->memory_held += size;
     return true;
 }
 
-static char *claim_memory(struct spool *spool, size_t size) {
+static char *claim_memory(struct spool *spool, size_t size, struct slab **slab) {
     char *memory = NULL;
     size = divide_up(size, sizeof(uint64_t)) * sizeof(uint64_t);
     pthread_mutex_lock(&spool->lock);
@@ -61,6 +62,7 @@ static char *claim_memory(struct spool *spool, size_t size) {
         add_slab(spool, size)) {
         memory = (char *)spool->slabs + spool->slabs->used;
         spool->slabs->used += size;
+        (*slab = spool->slabs)->pieces++;
     }
     pthread_mutex_unlock(&spool->lock);
     return memory;
@@ -84,7 +86,7 @@ bool spool_put(struct spool *spool, struct spool_hand *hand, struct span bytes, 
                struct error *error) {
     *piece = (struct piece){.size = (uint32_t)bytes.size};
     if (!bytes.size) return true;
-    char *memory = claim_memory(spool, bytes.size);
+    char *memory = claim_memory(spool, bytes.size, &piece->slab);
     if (!memory) return spill(spool, hand, bytes, piece, error);
     piece->memory = memcpy(memory, bytes.data, bytes.size);
     return true;
@@ -105,6 +107,18 @@ bool spool_fetch(const struct spool *spool, struct spool_hand *hand, struct piec
     return true;
 }
 
-void spool_discard(const struct spool *spool, struct piece piece) {
+void spool_discard(struct spool *spool, struct piece piece) {
     if (piece.stored_size) file_discard(spool->fd, piece.offset, piece.stored_size);
+    if (!piece.memory) return;
+    pthread_mutex_lock(&spool->lock);
+    bool is_spent = --piece.slab->pieces == 0 && piece.slab != spool->slabs;
+    if (is_spent) {
+        struct slab **link = &spool->slabs;
+        while (*link != piece.slab) link = &(*link)->older;
+        *link = piece.slab->older;
+        spool->memory_held -= piece.slab->size;
+        spool->job->memory_held -= piece.slab->size;
+    }
+    pthread_mutex_unlock(&spool->lock);
+    if (is_spent) large_free(piece.slab, piece.slab->size);
 }

@@ -21,7 +21,10 @@ struct spool {
 /* All zeros is a piece of no bytes. */
 struct piece {
     const char *memory; /* NULL if it is in the file */
-    uint64_t offset;
+    union {
+        struct slab *slab;
+        uint64_t offset;
+    };
     uint32_t size, stored_size;
 };
 
@@ -45,5 +48,6 @@ bool spool_put(struct spool *spool, struct spool_hand *hand, struct span bytes, 
 bool spool_fetch(const struct spool *spool, struct spool_hand *hand, struct piece piece,
                  struct buffer *room, struct span *bytes, struct error *error);
 
-/* Gives back the room on disk of a piece that will not be fetched again. */
-void spool_discard(const struct spool *spool, struct piece piece);
+/* Gives back the room of a piece that will not be fetched again. What was just given back is also
+ * the cheapest memory for the system to hand out next. */
+void spool_discard(struct spool *spool, struct piece piece);

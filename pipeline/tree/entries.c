@@ -59,13 +59,14 @@ static size_t batch_size(void *context, uint64_t batch) {
 
 static bool load(void *context, struct item item, struct rtree_entries entries,
                  struct error *error) {
-    const struct entry_store *store = context;
+    struct entry_store *store = context;
     const struct stored_entries *batch = &store->batches.items[item.number];
     struct store_hand *hand = &store->hands[item.thread];
     struct span bytes;
     if (!spool_fetch(&store->spool, &hand->spool, batch->piece, &hand->fetched, &bytes, error))
         return false;
     memcpy(entries.data, bytes.data, bytes.size);
+    spool_discard(&store->spool, batch->piece);
     for (size_t i = 0; store->numbers_entries && i < entries.count; i++)
         rtree_entry_at(entries, i)->key = (int64_t)(batch->first + i + 1);
     return true;

@@ -5,7 +5,7 @@
 #include "pipeline/runtime/spool.h"
 #include "rtree/entry.h"
 
-/* Batches of known sizes, which any thread can load, in any order. */
+/* Batches of known sizes, which any thread can load, in any order, and each once. */
 struct entry_source {
     void *context;
     uint64_t batch_count;

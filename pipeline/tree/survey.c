@@ -8,7 +8,6 @@
 struct strip {
     SEPARATE struct row_range range;
     struct survey found;
-    struct place place;
 };
 
 struct surveyor {
@@ -26,27 +25,32 @@ static bool take_strip(void *context, struct item item, bool *ended, struct erro
                            &surveyor->strips[item.slot].range, ended, error);
 }
 
+struct sighting {
+    const struct surveyor *surveyor;
+    struct item item;
+};
+
+static bool survey_place(void *context, struct place *place, struct error *error) {
+    const struct sighting *sighting = context;
+    const struct surveyor *surveyor = sighting->surveyor;
+    struct survey *found = &surveyor->strips[sighting->item.slot].found;
+    found->rows++;
+    if (place->kind == PLACE_UNREADABLE)
+        return surveyor->survey->passes_unreadable ||
+               fail_unreadable(surveyor->layer, surveyor->readers->databases, place, error);
+    if (place->kind != PLACE_BOX) return true;
+    box_extend(layer_dimensions(surveyor->layer), found->extent, place->box);
+    return !surveyor->store ||
+           entry_store_add(surveyor->store, sighting->item, place->key, place->box, error);
+}
+
 static bool survey_strip(void *context, struct item item, struct error *error) {
     const struct surveyor *surveyor = context;
-    const struct layer *layer = surveyor->layer;
     struct strip *strip = &surveyor->strips[item.slot];
-    struct place *place = &strip->place;
-    struct statement rows = places_prepare(layer, &surveyor->readers->databases[item.thread]);
-    size_t dimensions = layer_dimensions(layer);
-    bool ok = true;
-
+    strip->found.rows = 0;
     box_clear(LIMIT_DIMENSIONS, strip->found.extent);
-    statement_bind(&rows, 1, sql_integer(strip->range.first));
-    statement_bind(&rows, 2, sql_integer(strip->range.last));
-    for (strip->found.rows = 0; ok && statement_next(&rows); strip->found.rows++) {
-        ok = place_read_or_fail(layer, &rows, place, error) ||
-             (surveyor->survey->passes_unreadable && error->kind == ERROR_DATA);
-        if (!ok || place->kind != PLACE_BOX) continue;
-        box_extend(dimensions, strip->found.extent, place->box);
-        ok = !surveyor->store ||
-             entry_store_add(surveyor->store, item, place->key, place->box, error);
-    }
-    return statement_finish(&rows, error) && ok &&
+    return places_scan(surveyor->layer, &surveyor->readers->databases[item.thread], strip->range,
+                       survey_place, &(struct sighting){surveyor, item}, error) &&
            (!surveyor->store || entry_store_seal(surveyor->store, item, error));
 }
 
@@ -76,7 +80,7 @@ bool survey_rows(const struct readers *readers, const struct layer *layer,
     survey->rows = 0;
     box_clear(LIMIT_DIMENSIONS, survey->extent);
     bool ok = conveyor_run(&strips, &readers->job, error);
-    for (size_t i = 0; i < slots; i++) place_release(&surveyor.strips[i].place);
+
     free(surveyor.strips);
     return ok;
 }

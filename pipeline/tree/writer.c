@@ -167,6 +167,7 @@ static bool make_rowids(void *context, struct item item, const struct row_writer
         row_writer_put(
             writer, batch.records[i].key,
             (struct sql_value[]){sql_integer((int64_t)load_le64(batch.records[i].payload))});
+    sorter_discard(tree->leaf_of_key, item.number);
     return true;
 }
 

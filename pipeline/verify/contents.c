@@ -46,9 +46,16 @@ static void check_repeats(struct findings *findings, const struct sorter_batch *
                          MAX(leaf_of(entry), leaf_of(entry + 1)));
 }
 
-static void bind_range(struct statement *statement, const struct sorter_batch *batch) {
-    statement_bind(statement, 1, sql_integer(batch->lowest));
-    statement_bind(statement, 2, sql_integer(batch->highest));
+/* The entries of a batch, on their way to being matched with the rows of some table. */
+struct merge {
+    const struct inspection *inspection;
+    struct range *range;
+    struct queue entries;
+};
+
+static struct merge merge_of(const struct inspection *inspection, const struct sorter_batch *batch,
+                             struct range *range) {
+    return (struct merge){inspection, range, {batch->records, batch->records + batch->count}};
 }
 
 static void report_unmapped(struct findings *findings, const char *index,
@@ -58,31 +65,39 @@ static void report_unmapped(struct findings *findings, const char *index,
                  leaf_of(entry), index);
 }
 
-static bool check_map(const struct database *database, const char *index,
-                      const struct sorter_batch *batch, struct findings *findings,
-                      struct error *error) {
-    struct queue entries = {batch->records, batch->records + batch->count};
-    struct statement rows = statement_prepare(
-        database, "SELECT rowid, nodeno FROM \"%w_rowid\" WHERE rowid BETWEEN ? AND ? ORDER BY 1",
-        index);
-    for (bind_range(&rows, batch); statement_next(&rows);) {
-        int64_t key = statement_integer(&rows, 0), leaf = statement_integer(&rows, 1);
-        while (entries.next < entries.end && entries.next->key < key)
-            report_unmapped(findings, index, dequeue(&entries));
-        if (entries.next == entries.end || entries.next->key != key) {
-            findings_add(findings, FAULT_ROWID_MAP,
-                         "%s_rowid puts id %" PRId64 " in node %" PRId64 ", but it is in no leaf",
-                         index, key, leaf);
-            continue;
-        }
-        const struct sorted *entry = dequeue(&entries);
-        if (leaf_of(entry) != leaf && entries.next == entry + 1)
-            findings_add(findings, FAULT_ROWID_MAP,
-                         "id %" PRId64 " is in node %" PRId64 ", but %s_rowid says %" PRId64, key,
-                         leaf_of(entry), index, leaf);
+static bool check_mapping(void *context, sqlite3_value **row, struct error *error) {
+    struct merge *merge = context;
+    struct queue *entries = &merge->entries;
+    struct findings *findings = &merge->range->findings;
+    const char *index = merge->inspection->layer->index.name;
+    int64_t key = sqlite3_value_int64(row[0]), leaf = sqlite3_value_int64(row[1]);
+    (void)error;
+    while (entries->next < entries->end && entries->next->key < key)
+        report_unmapped(findings, index, dequeue(entries));
+    if (entries->next == entries->end || entries->next->key != key) {
+        findings_add(findings, FAULT_ROWID_MAP,
+                     "%s_rowid puts id %" PRId64 " in node %" PRId64 ", but it is in no leaf",
+                     index, key, leaf);
+        return true;
     }
-    while (entries.next < entries.end) report_unmapped(findings, index, dequeue(&entries));
-    return statement_finish(&rows, error);
+    const struct sorted *entry = dequeue(entries);
+    if (leaf_of(entry) != leaf && entries->next == entry + 1)
+        findings_add(findings, FAULT_ROWID_MAP,
+                     "id %" PRId64 " is in node %" PRId64 ", but %s_rowid says %" PRId64, key,
+                     leaf_of(entry), index, leaf);
+    return true;
+}
+
+static bool check_map(struct merge merge, const struct database *database, struct row_range keys,
+                      struct error *error) {
+    const char *index = merge.inspection->layer->index.name;
+    char *table = sqlite3_mprintf("%s_rowid", index);
+    struct scan scan = {table, "rowid", (const char *[]){"nodeno"}, 1, check_mapping, &merge};
+    bool ok = (table || fail_memory(error)) && database_scan(database, &scan, keys, error);
+    while (ok && merge.entries.next < merge.entries.end)
+        report_unmapped(&merge.range->findings, index, dequeue(&merge.entries));
+    sqlite3_free(table);
+    return ok;
 }
 
 static void report_stray(struct findings *findings, const struct sorted *entry, const char *why) {
@@ -159,39 +174,39 @@ static void check_header(const struct place *place, struct findings *findings) {
             blob.flagged_empty ? "calls it empty" : "has an envelope that does not enclose it");
 }
 
-static bool check_rows(const struct inspection *inspection, const struct database *database,
-                       const struct sorter_batch *batch, struct range *range, struct error *error) {
-    const struct layer *layer = inspection->layer;
+static bool check_row(void *context, struct place *place, struct error *error) {
+    struct merge *merge = context;
+    const struct layer *layer = merge->inspection->layer;
+    struct queue *entries = &merge->entries;
+    struct range *range = merge->range;
     struct findings *findings = &range->findings;
-    struct queue entries = {batch->records, batch->records + batch->count};
-    struct statement rows = places_prepare(layer, database);
-    size_t dimensions = layer_dimensions(layer);
-    struct place place = {0};
-    struct error problem;
-    for (bind_range(&rows, batch); statement_next(&rows); range->rows++) {
-        place_read(layer, &rows, &place, &problem);
-        findings->failed |= place.kind == PLACE_UNREADABLE && problem.kind == ERROR_SYSTEM;
-        if (place.kind == PLACE_UNREADABLE)
-            findings_add(findings, FAULT_GEOMETRY,
-                         "id %" PRId64 ": its geometry cannot be read: %s", place.key,
-                         problem.message);
-        if (place.kind == PLACE_BOX) box_extend(dimensions, range->extent, place.box);
-        range->unplaced += place.kind == PLACE_NONE;
-        if (place.summary.types & GEOMETRY_CURVED_TYPES) check_curves(&place, findings);
-        if (layer->layout == &GPKG_LAYOUT && place.stored.data) check_header(&place, findings);
-        if (layer->index.is_geopoly) check_ring(&place, findings);
-        if (!inspection->tree_was_walked) continue;
+    range->rows++;
+    range->unplaced += place->kind == PLACE_NONE;
+    if (place->kind == PLACE_UNREADABLE)
+        findings_add(findings, FAULT_GEOMETRY, "id %" PRId64 ": its geometry cannot be read: %s",
+                     place->key, error->message);
+    if (place->kind == PLACE_BOX) box_extend(layer_dimensions(layer), range->extent, place->box);
+    if (place->summary.types & GEOMETRY_CURVED_TYPES) check_curves(place, findings);
+    if (layer->layout == &GPKG_LAYOUT && place->stored.data) check_header(place, findings);
+    if (layer->index.is_geopoly) check_ring(place, findings);
+    if (!merge->inspection->tree_was_walked) return true;
 
-        while (entries.next < entries.end && entries.next->key < place.key)
-            report_stray(findings, dequeue(&entries), "no row");
-        check_entry(layer, &place,
-                    entries.next < entries.end && entries.next->key == place.key ? dequeue(&entries)
+    while (entries->next < entries->end && entries->next->key < place->key)
+        report_stray(findings, dequeue(entries), "no row");
+    check_entry(layer, place,
+                entries->next < entries->end && entries->next->key == place->key ? dequeue(entries)
                                                                                  : NULL,
-                    findings);
-    }
-    while (entries.next < entries.end) report_stray(findings, dequeue(&entries), "no row");
-    place_release(&place);
-    return statement_finish(&rows, error);
+                findings);
+    return true;
+}
+
+static bool check_rows(struct merge merge, const struct database *database, struct row_range keys,
+                       struct error *error) {
+    if (!places_scan(merge.inspection->layer, database, keys, check_row, &merge, error))
+        return false;
+    while (merge.entries.next < merge.entries.end)
+        report_stray(&merge.range->findings, dequeue(&merge.entries), "no row");
+    return true;
 }
 
 static bool compare_range(void *context, struct item item, struct error *error) {
@@ -208,10 +223,11 @@ static bool compare_range(void *context, struct item item, struct error *error) 
             return false;
         if (!batch.count) batch.records = &none;
         check_repeats(&range->findings, &batch);
-        if (!check_map(database, inspection->layer->index.name, &batch, &range->findings, error))
-            return false;
     }
-    return !inspection->layer->table || check_rows(inspection, database, &batch, range, error);
+    struct merge merge = merge_of(inspection, &batch, range);
+    struct row_range keys = {batch.lowest, batch.highest};
+    return (!inspection->tree_was_walked || check_map(merge, database, keys, error)) &&
+           (!inspection->layer->table || check_rows(merge, database, keys, error));
 }
 
 static bool gather_range(void *context, struct item item, struct error *error) {
