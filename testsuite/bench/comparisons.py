@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 
+from asking import measure_join, measure_window
 from contenders import (
     ogr2ogr_without_index,
     rtreecheck,
@@ -35,6 +36,8 @@ COMPARISONS: dict[str, Callable[[Bench], Iterator[Result]]] = {
     "geopoly-build": measure_geopoly_build,
     "geopoly-queries": measure_geopoly_queries,
     "pairs": measure_pairs,
+    "window": measure_window,
+    "join": measure_join,
     "memory": measure_memory,
     "quality": measure_quality,
 }
