@@ -91,8 +91,47 @@ static void put_column(const struct layer *layer, const char *name, struct buffe
                          index->aux));
 }
 
+static bool is_given(const struct appending *appending, const char *column) {
+    const struct fields *fields = &appending->loading->fields;
+    const char *geometry = appending->loading->plan.layer.geometry;
+    for (size_t i = 0; i < fields->count; i++)
+        if (text_matches(span_of(fields->items[i].name), column)) return true;
+    return geometry && text_matches(span_of(geometry), column);
+}
+
+/* SQLite tests NOT NULL before it finds that a key is taken. So a row that is to be updated brings
+ * along its own values of the required columns that the input lacks. */
+static bool put_required(const struct appending *appending, const char *key, struct buffer *columns,
+                         struct buffer *values, struct error *error) {
+    struct statement required = statement_prepare(
+        appending->database,
+        "SELECT name FROM pragma_table_info(%Q) WHERE \"notnull\" AND dflt_value ISNULL AND NOT pk "
+        "AND name != %Q COLLATE NOCASE",
+        appending->table, key);
+    while (statement_next(&required)) {
+        const char *name = statement_text(&required, 0);
+        if (is_given(appending, name)) continue;
+        sql_append(columns, ", \"%w\"", name);
+        sql_append(values, ", (SELECT \"%w\" FROM main.\"%w\" WHERE \"%w\" = ?1)", name,
+                   appending->table, key);
+    }
+    return statement_finish(&required, error);
+}
+
+static void put_on_conflict(const struct appending *appending, const char *key, const char *columns,
+                            const char *values, struct buffer *sql) {
+    if (!appending->layer->table)
+        sql_append(sql, " ON CONFLICT DO UPDATE SET (nodeno%s) = (%s%s)", columns,
+                   appending->repacks ? "NULL" : "nodeno", values);
+    else if (columns[0] && values[0])
+        sql_append(sql, " ON CONFLICT (\"%w\") DO UPDATE SET (%s) = (%s)", key, columns + 1,
+                   values + 1);
+    else
+        sql_append(sql, " ON CONFLICT (\"%w\") DO NOTHING", key);
+}
+
 /* Its parameters are the key, the geometry or geopoly's own three columns, and the fields. */
-static void put_insert(const struct appending *appending, struct buffer *sql) {
+static bool put_insert(const struct appending *appending, struct buffer *sql, struct error *error) {
     const struct layer *layer = appending->layer;
     const struct fields *fields = &appending->loading->fields;
     const char *key = layer->curve.bits ? layer->feature
@@ -100,7 +139,7 @@ static void put_insert(const struct appending *appending, struct buffer *sql) {
                                         : "rowid",
                *geometry = appending->loading->plan.layer.geometry;
     size_t own = layer->index.is_geopoly ? GEOPOLY_OWN_COLUMNS : geometry != NULL;
-    struct buffer columns = {0}, values = {0};
+    struct buffer columns = {0}, values = {0}, ending = {0};
     for (size_t i = 0; i < own + fields->count; i++) {
         buffer_put_string(&columns, ", ");
         put_column(layer,
@@ -110,33 +149,27 @@ static void put_insert(const struct appending *appending, struct buffer *sql) {
                    &columns);
         sql_append(&values, ", ?%d", (int)i + 2);
     }
-    const char *column_list = buffer_string(&columns), *value_list = buffer_string(&values);
-    sql_append(sql, "INSERT OR ABORT INTO main.\"%w\" (\"%w\"%s) VALUES (%s%s)", appending->table,
-               key, column_list, layer->index.is_geopoly ? "NULL" : "?1", value_list);
-    if (appending->upserts && !layer->table)
-        sql_append(sql, " ON CONFLICT DO UPDATE SET (nodeno%s) = (%s%s)", column_list,
-                   appending->repacks ? "NULL" : "nodeno", value_list);
-    else if (appending->upserts && !layer->index.is_geopoly)
-        sql_append(sql,
-                   columns.size ? " ON CONFLICT (\"%w\") DO UPDATE SET (%s) = (%s)"
-                                : " ON CONFLICT (\"%w\") DO NOTHING",
-                   key, column_list + MIN(columns.size, 1), value_list + MIN(values.size, 1));
-    sql->failed |= columns.failed || values.failed;
+    bool updates = appending->upserts && !layer->index.is_geopoly;
+    if (updates)
+        put_on_conflict(appending, key, buffer_string(&columns), buffer_string(&values), &ending);
+    bool ok = !updates || put_required(appending, key, &columns, &values, error);
+    sql_append(sql, "INSERT OR ABORT INTO main.\"%w\" (\"%w\"%s) VALUES (%s%s)%s", appending->table,
+               key, buffer_string(&columns), layer->index.is_geopoly ? "NULL" : "?1",
+               buffer_string(&values), buffer_string(&ending));
+    sql->failed |= columns.failed || values.failed || ending.failed;
     buffer_release(&columns);
     buffer_release(&values);
+    buffer_release(&ending);
+    return ok;
 }
 
 /* A feature's new parts take the values of its old ones in the columns that the input lacks. */
 static bool carry_over(const struct appending *appending, struct error *error) {
     const struct rtree_table *index = &appending->layer->index;
-    const struct fields *fields = &appending->loading->fields;
     struct buffer columns = {0};
-    for (size_t i = GEOPOLY_OWN_COLUMNS; i < index->aux_count; i++) {
-        bool is_given = false;
-        for (size_t k = 0; k < fields->count; k++)
-            is_given |= text_matches(span_of(fields->items[k].name), index->aux[i].name);
-        if (!is_given) sql_append(&columns, "%sa%d", columns.size ? ", " : "", (int)i);
-    }
+    for (size_t i = GEOPOLY_OWN_COLUMNS; i < index->aux_count; i++)
+        if (!is_given(appending, index->aux[i].name))
+            sql_append(&columns, "%sa%d", columns.size ? ", " : "", (int)i);
     const char *list = buffer_string(&columns);
     bool ok = buffer_check(&columns, error) &&
               (!columns.size ||
@@ -178,13 +211,13 @@ static bool write_rows(struct appending *appending, struct error *error) {
     planned->table = appending->table;
     if (loading->plan.contents.form == FORM_PLAIN)
         planned->geometry = NULL; /* so an upsert leaves it alone */
-    put_insert(appending, &insert);
+    bool ok = put_insert(appending, &insert, error);
 
     const char *sql = buffer_string(&insert);
     database_trust(appending->database);
     sqlite3_update_hook(appending->database->handle, note_change, appending);
-    bool ok =
-        buffer_check(&insert, error) &&
+    ok =
+        ok && buffer_check(&insert, error) &&
         (layer->index.is_geopoly ? loading_add_parts : loading_write_features)(loading, sql, error);
     sqlite3_update_hook(appending->database->handle, NULL, NULL);
     buffer_release(&insert);
