@@ -1,6 +1,7 @@
 #include <fcntl.h>
 #include <signal.h>
 #include <sqlite3.h>
+#include <stdlib.h>
 #include <unistd.h>
 
 #include "cmd/spx/command.h"
@@ -52,6 +53,18 @@ static void die_tidily(int signal_number) {
     raise(signal_number);
 }
 
+static bool has_finished;
+
+/* OpenMP exits when it lacks memory or a thread, with the status that here means a fault. The next
+ * program to open the database rolls back a transaction that was under way. */
+static void correct_early_exit(void) {
+    if (has_finished) return;
+    temporary_remove_all();
+    progress_clear();
+    message_error("out of memory or threads; try fewer with --threads");
+    _exit(ERROR_SYSTEM);
+}
+
 static void prepare_process(void) {
     static const int FATAL[] = {SIGINT, SIGTERM, SIGHUP, SIGPIPE, SIGQUIT, SIGXCPU};
     for (size_t i = 0; i < COUNT_OF(FATAL); i++) {
@@ -60,6 +73,7 @@ static void prepare_process(void) {
         if (sigaction(FATAL[i], NULL, &before) == 0 && before.sa_handler != SIG_IGN)
             sigaction(FATAL[i], &action, NULL);
     }
+    atexit(correct_early_exit);
     signal(SIGXFSZ, SIG_IGN); /* so that the write fails, and gets its message */
 
     /* A file opened in the place of a closed standard stream would get that stream's writes. */
@@ -152,6 +166,7 @@ int main(int argc, char **argv) {
     prepare_process();
     bool ok = run(argv + 1, &error) &&
               (fflush(stdout) == 0 || fail_errno(&error, "cannot write standard output"));
+    has_finished = true;
     progress_clear();
     /* A closed pipe comes after the work, which its message says. */
     if (!ok && interrupt_noted() && interrupt_noted() != SIGPIPE) raise(interrupt_noted());
