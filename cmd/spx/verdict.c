@@ -15,14 +15,13 @@ void tree_put_json(const struct tree_facts *tree, struct buffer *out) {
                   tree->entries, tree->depth, tree->nodes, tree_fill(tree));
 }
 
-/* `layer` is NULL for findings about the whole file. A row that cannot be read stops any
- * rebuilding. */
+/* `layer` is NULL for findings about the whole file. A geopoly table's rows are in a shadow table.
+ */
 static bool is_mendable(const struct layer *layer, const struct findings *findings,
                         enum finding_kind kind) {
-    if (!layer || findings->counts[FAULT_GEOMETRY] || findings->counts[FAULT_DAMAGED_DATABASE])
-        return false;
-    return finding_is_mendable(kind, layer->table &&
-                                         !(layer->index.is_geopoly && kind == FAULT_SHADOW_TABLE));
+    return layer && findings_can_mend(findings, kind,
+                                      layer->table && !(layer->index.is_geopoly &&
+                                                        findings->counts[FAULT_SHADOW_TABLE]));
 }
 
 static void put_findings_text(const struct layer *layer, const struct findings *findings,

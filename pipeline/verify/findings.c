@@ -19,6 +19,15 @@ bool finding_is_mendable(enum finding_kind kind, bool has_rows) {
            (KINDS[kind].mending == MENDED_FROM_ROWS && has_rows);
 }
 
+/* A row that cannot be read, or a box that may be lost with no row to give it, stops all mending.
+ */
+bool findings_can_mend(const struct findings *findings, enum finding_kind kind, bool has_rows) {
+    if (findings->counts[FAULT_GEOMETRY] || findings->counts[FAULT_DAMAGED_DATABASE]) return false;
+    for (enum finding_kind other = 0; !has_rows && finding_is_fault(other); other++)
+        if (findings->counts[other] && KINDS[other].mending == MENDED_FROM_ROWS) return false;
+    return finding_is_mendable(kind, has_rows);
+}
+
 static uint64_t most_kept(enum finding_kind kind) {
     return finding_is_fault(kind) ? 5 : 1;
 }

@@ -30,7 +30,7 @@
     X(ENTRY_TOO_LARGE, "entry-too-large", FROM_ROWS)                                               \
     X(HILBERT_CODE, "hilbert-code", FROM_ROWS)                                                     \
     X(HILBERT_ORDER, "hilbert-order", FROM_ROWS)                                                   \
-    X(WINDOW, "window", FROM_ROWS)                                                                 \
+    X(WINDOW, "window", ALWAYS)                                                                    \
     X(INDEX_NAME, "index-name", FROM_ROWS)                                                         \
     X(INDEX_SQL, "index-sql", FROM_ROWS)                                                           \
     X(EXTENSION_ROW, "extension-row", FROM_ROWS)                                                   \
@@ -39,7 +39,7 @@
     X(RECEIPT, "receipt", NEVER)                                                                   \
     X(EXPECTATION, "expectation", NEVER)                                                           \
     X(INTEGRITY_CHECK, "integrity-check", NEVER)                                                   \
-    X(RTREECHECK, "rtreecheck", FROM_ROWS)
+    X(RTREECHECK, "rtreecheck", ALWAYS)
 
 #define NOTES(X)                                                                                   \
     X(NO_INDEX, "no-index", FROM_ROWS)                                                             \
@@ -81,6 +81,9 @@ void findings_add(struct findings *findings, enum finding_kind kind, const char 
 
 /* Moves all of `later` to the end of `findings`. */
 void findings_take(struct findings *findings, struct findings *later);
+
+/* Whether a kind is mendable beside all the others that a layer has. */
+bool findings_can_mend(const struct findings *findings, enum finding_kind kind, bool has_rows);
 
 uint64_t findings_count(const struct findings *findings, bool faults);
 void findings_release(struct findings *findings);
