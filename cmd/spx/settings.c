@@ -54,10 +54,12 @@ static bool choose_temp_dir(struct settings *settings, const char *output, struc
 
 static bool complete_job(struct settings *settings, const char *output, struct error *error) {
     struct job *job = &settings->job;
-    if (settings->threads == UNSET) settings->threads = MIN(system_processors(), LIMIT_THREADS);
+    if (job->memory == UNSET) job->memory = MAX(system_memory() / 4, LEAST_MEMORY);
+    uint64_t affordable = MAX(job->memory / 2 / THREAD_BYTES, 2);
+    if (settings->threads == UNSET)
+        settings->threads = MIN(MIN(system_processors(), affordable), LIMIT_THREADS);
     if (settings->threads < 1 || settings->threads > LIMIT_THREADS)
         return fail_usage(error, "--threads takes a number from 1 to %d", LIMIT_THREADS);
-    if (job->memory == UNSET) job->memory = MAX(system_memory() / 4, LEAST_MEMORY);
     if (job->memory < LEAST_MEMORY)
         return fail_usage(error, "--memory must be at least %zuM", LEAST_MEMORY / MIB);
     job->threads = settings->threads;

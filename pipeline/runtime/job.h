@@ -13,6 +13,9 @@ struct progress {
     uint64_t rows;
 };
 
+/* About what each thread's buffers come to in a large job. */
+#define THREAD_BYTES (8 * MIB)
+
 struct job {
     size_t threads;
     uint64_t memory;      /* past this many bytes, data spills to disk */

@@ -40,11 +40,17 @@ void spool_hand_release(struct spool_hand *hand) {
     buffer_release(&hand->stored);
 }
 
-/* The other half of the job's memory is for packing, sorting and the threads' buffers. */
+/* Half of the job's memory is for packing, sorting and one thread's buffers. Those of the other
+ * threads come out of the spools' half. */
+static uint64_t share_of_spools(const struct job *job) {
+    uint64_t buffers = job->threads > 1 ? (job->threads - 1) * THREAD_BYTES : 0;
+    return job->memory / 2 - MIN(buffers, job->memory / 8 * 3);
+}
+
 static bool add_slab(struct spool *spool, size_t room) {
     size_t size = spool->slabs ? MIN(2 * spool->slabs->size, LARGEST_SLAB) : FIRST_SLAB;
     size = MAX(size, sizeof(struct slab) + room);
-    if (spool->job->memory_held + size > spool->job->memory / 2) return false;
+    if (spool->job->memory_held + size > share_of_spools(spool->job)) return false;
     struct slab *slab = large_alloc(size);
     if (!slab) return false;
     *slab = (struct slab){spool->slabs, size, sizeof *slab, 0};
