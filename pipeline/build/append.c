@@ -283,12 +283,24 @@ static bool count_rows(const struct appending *appending, uint64_t *rows, struct
     return ok;
 }
 
+/* SQLite reports a change by its rowid, and not at all in a table without one. */
+static bool can_follow_changes(const struct appending *appending, bool *can, struct error *error) {
+    int64_t has_other_key;
+    bool ok = database_integer(appending->database, &has_other_key, error,
+                               "SELECT 1 FROM pragma_index_list(%Q) WHERE origin = 'pk'",
+                               appending->table);
+    *can = !has_other_key;
+    return ok;
+}
+
 static bool choose_way(struct appending *appending, struct error *error) {
     const struct dataset *dataset = appending->loading->dataset;
     uint64_t rows;
-    if (!count_rows(appending, &rows, error)) return false;
+    bool can_follow;
+    if (!count_rows(appending, &rows, error) || !can_follow_changes(appending, &can_follow, error))
+        return false;
     appending->most_changed = MIN(rows / INSERT_COST, dataset->job->memory / 8 / sizeof(int64_t));
-    appending->repacks = dataset->contents.rows > appending->most_changed;
+    appending->repacks = !can_follow || dataset->contents.rows > appending->most_changed;
     /* The statement for an index alone depends on the choice, which therefore must stand. */
     if (!appending->layer->table) appending->most_changed = SIZE_MAX;
     return !appending->layer->index.is_geopoly ||
@@ -312,6 +324,7 @@ bool loading_append(struct loading *loading, struct layer *layer,
     box_extend(contents->dimensions, survey.extent, contents->extent);
 
     bool ok = check_options(layer, options, error) && check_index(layer, database, error) &&
+              (!layer->table || layer_check_key(layer, database, error)) &&
               append_settle_keys(loading, layer, options, error) &&
               loading_describe(loading, layout, options, error) &&
               loading_fit(loading, layer, error) && choose_way(&appending, error) &&

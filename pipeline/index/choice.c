@@ -75,7 +75,7 @@ static bool define(struct catalog *catalog, const char *table, const struct inde
         return false;
     if (!(layer->name = layer->table))
         return fail_usage(error, "'%s' has no ordinary table '%s'", database->name, table);
-    if (!layer_find_key(layer, database, pool, error) ||
+    if (!layer_find_key(layer, database, pool, error) || !layer_check_key(layer, database, error) ||
         !layer_read_attributes(layer, database, pool, &columns, error) ||
         !locate(layer, options, columns, error))
         return false;

@@ -53,6 +53,20 @@ bool layer_find_key(struct layer *layer, const struct database *database, struct
             fail_data(error, "%s: table '%s' has no integer key", database->name, layer->table));
 }
 
+bool layer_check_key(const struct layer *layer, const struct database *database,
+                     struct error *error) {
+    int64_t lacks_key;
+    /* A table counts as an index only if it is WITHOUT ROWID. */
+    return database_integer(database, &lacks_key, error,
+                            "SELECT count(*) > 0 AND sum(name = %Q COLLATE NOCASE) = 0 FROM "
+                            "pragma_index_info(%Q)",
+                            layer->key, layer->table) &&
+           (!lacks_key || fail_data(error,
+                                    "%s: '%s' is WITHOUT ROWID and has no INTEGER PRIMARY KEY, so "
+                                    "its rows have no integer key",
+                                    database->name, layer->table));
+}
+
 bool layer_create_table(const struct layer *layer, const char *key_extras,
                         const char *geometry_column_type, struct attributes attributes,
                         const struct database *database, struct error *error) {

@@ -39,6 +39,10 @@ bool layer_read_attributes(const struct layer *layer, const struct database *dat
 bool layer_find_key(struct layer *layer, const struct database *database, struct pool *pool,
                     struct error *error);
 
+/* Refuses a table whose key was taken to be a rowid that it does not have. */
+bool layer_check_key(const struct layer *layer, const struct database *database,
+                     struct error *error);
+
 /* Creates the layer's table, and its index if it has one. `key_extras` follows PRIMARY KEY. */
 bool layer_create_table(const struct layer *layer, const char *key_extras,
                         const char *geometry_column_type, struct attributes attributes,

@@ -194,6 +194,31 @@ def test_a_trigger_of_the_users_may_keep_the_index_itself(count):
     assert_sound("t.db")
 
 
+@pytest.mark.parametrize(
+    "schema",
+    [
+        "(fid INTEGER PRIMARY KEY, x, y) WITHOUT ROWID",
+        "(fid INTEGER PRIMARY KEY DESC, x, y)",
+        "(fid INTEGER PRIMARY KEY, x REAL, y REAL) STRICT",
+    ],
+)
+def test_the_index_of_an_ordinary_table_follows_whatever_kind_of_key(schema):
+    rows = ",".join(f"({key * 2}, {key}, 0)" for key in range(100))
+    query("t.db", f"CREATE TABLE t {schema}; INSERT INTO t VALUES {rows}")
+    spx("index", "t.db", "--x", "x", "--y", "y")
+    load("fid,x,y\n4,1,50\n7,2,60\n", "t.db", "--upsert", "--no-verify")
+    assert query("t.db", "SELECT id, miny FROM t_rtree WHERE miny > 0 ORDER BY 1") == [
+        (4, 50),
+        (7, 60),
+    ]
+
+
+def test_a_table_with_no_integer_key_at_all_is_refused():
+    query("t.db", "CREATE TABLE t (name TEXT PRIMARY KEY, x, y) WITHOUT ROWID")
+    assert "no integer key" in refusal("name\na\n", "t.db", "--append", "--no-geometry")
+    assert "no integer key" in spx("index", "t.db", "--x", "x", "--y", "y", status=3).stderr
+
+
 def test_a_replacement_that_an_index_does_not_fit_is_refused():
     query(load(SHOPS, "t.db"), 'CREATE INDEX by_size ON t ("size")')
     assert "the index 'by_size' does not fit" in refusal("x,y\n1,2\n", "t.db", "--replace")
