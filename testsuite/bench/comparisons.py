@@ -13,9 +13,11 @@ from contenders import (
 )
 from geopoly_build import measure_geopoly_build
 from geopoly_queries import measure_geopoly_queries
+from large import measure_huge, measure_large_boxes, measure_large_points
 from memory import measure_memory
 from pairs import measure_pairs
 from quality import measure_quality
+from reindex import gdal_index, spx_index
 from report import Result
 from speed import Match, Race
 from workloads import BOXES, BUILDINGS, POINTS, Bench
@@ -40,4 +42,10 @@ COMPARISONS: dict[str, Callable[[Bench], Iterator[Result]]] = {
     "join": measure_join,
     "memory": measure_memory,
     "quality": measure_quality,
+    "index": Race(POINTS, [Match("index", spx_index, "GDAL's CreateSpatialIndex", gdal_index, 15)]),
+    "large-boxes": measure_large_boxes,
+    "large-points": measure_large_points,
+    "huge": measure_huge,
 }
+
+ONLY_WHEN_NAMED = {"huge"}

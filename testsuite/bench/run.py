@@ -6,7 +6,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from comparisons import COMPARISONS
+from comparisons import COMPARISONS, ONLY_WHEN_NAMED
 from processes import BenchError
 from report import print_report
 from workloads import Bench
@@ -35,7 +35,7 @@ def main() -> None:
     # Not the system's temporary folder: that is often memory, where fsync costs nothing.
     with tempfile.TemporaryDirectory(prefix="bench-", dir=arguments.folder or spx.parent) as folder:
         bench = Bench(spx, generate, Path(folder), arguments.scale, arguments.runs, arguments.seed)
-        names = arguments.names or COMPARISONS
+        names = arguments.names or [name for name in COMPARISONS if name not in ONLY_WHEN_NAMED]
         print_report(bench, (result for name in names for result in COMPARISONS[name](bench)))
 
 

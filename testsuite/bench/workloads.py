@@ -32,8 +32,9 @@ class Bench:
 
     def input(self, workload: Workload) -> Path:
         """The workload's file, generated on first use."""
-        path = self.folder / (workload.kind + workload.suffix)
+        path = self.folder / str(workload.full_rows) / (workload.kind + workload.suffix)
         if not path.exists():
+            path.parent.mkdir(exist_ok=True)
             arguments = [workload.kind, str(self.rows(workload)), str(self.seed)]
             with path.open("wb") as file:
                 subprocess.run([self.generate, *arguments], stdout=file, check=True)
