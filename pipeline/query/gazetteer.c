@@ -5,8 +5,8 @@
 /* A district is cut into SIDE parts each way, and those again, down to a grid of GRID_BITS. */
 enum { SIDE_BITS = 2, SIDE = 1 << SIDE_BITS, LEVELS = 15, GRID_BITS = LEVELS * SIDE_BITS };
 
-/* Making a district's list costs about as much as this many questions to the tree and to GEOS. */
-enum { QUESTIONS_BEFORE_LISTING = 24 };
+/* Fewer make districts that cost more in misses of the cache than they save. */
+enum { QUESTIONS_BEFORE_LISTING = 64 };
 
 /* The tree is as quick as a longer list. */
 enum { MOST_LISTED = 32 };
@@ -24,7 +24,7 @@ struct district {
     uint32_t first_listing; /* it has its parent's list until it has made its own */
     uint8_t listing_count;
     bool has_list;
-    uint8_t questions;
+    uint16_t questions;
 };
 
 static bool add_district(struct gazetteer *gazetteer, struct district district,
@@ -42,7 +42,7 @@ bool gazetteer_open(struct gazetteer *gazetteer, struct error *error) {
         rtree_box_cover(root.cells, cover.entry.box);
         rtree_box_values(root.cells.space, cover.entry.box, whole.box);
     } else {
-        whole.questions = UINT8_MAX;
+        whole.questions = UINT16_MAX;
     }
     return add_district(gazetteer, whole, error);
 }
@@ -98,7 +98,7 @@ static enum ground survey(const struct gazetteer *gazetteer, const struct listin
     return gazetteer->surveys && area_of(listing->box) > area_of(box) &&
                    shape_cache_get(gazetteer->shapes, listing->candidate.row, NULL, &shape,
                                    &ignored)
-               ? shape_survey(shape, gazetteer->shapes->judge, box)
+               ? shape_survey(shape, box)
                : GROUND_MIXED;
 }
 

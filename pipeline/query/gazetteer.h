@@ -1,8 +1,8 @@
 /* Which features of a layer may meet a box, for one thread that asks about very many small ones.
  *
  * The layer's extent is cut into districts, and those again, as far as there are questions. Each
- * lists the entries of the index that reach it, less the areas that GEOS finds clear of it. So most
- * questions are answered without the tree, and many without a geometry. */
+ * lists the entries of the index that reach it, less the areas whose charts show them clear of it.
+ * So most questions are answered without the tree, and many without a geometry. */
 #pragma once
 
 #include "pipeline/query/search.h"
@@ -18,7 +18,7 @@ struct candidate {
 struct gazetteer {
     const struct rtree_store *tree;
     struct shape_cache *shapes;
-    bool surveys; /* it may ask GEOS */
+    bool surveys; /* it may go by areas, and not only by their boxes */
     size_t most_bytes;
 
     LIST(struct district) districts;

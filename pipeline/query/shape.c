@@ -153,22 +153,12 @@ bool shape_holds(const struct predicate *predicate, struct shape *shape, struct 
     if (shape_is_empty(shape) || shape_is_empty(other) ||
         predicate_by_boxes(predicate, shape_box(shape), shape_box(other), holds))
         return true;
-    if (!shape_prepare(other, judge, error)) return false;
-    enum ground ground = is_area(other)
-                             ? chart_look_up(&other->chart, &judge->geos, other->prepared,
-                                             shape_box(other), shape_box(shape))
-                             : GROUND_MIXED;
+    enum ground ground = shape_survey(other, shape_box(shape));
     if (ground == GROUND_INSIDE) *holds = predicate->when_deep_inside;
-    return ground != GROUND_MIXED || (shape_make_exact(shape, judge, error) &&
-                                      predicate_test(predicate, &judge->geos, shape->exact,
-                                                     other->exact, other->prepared, holds, error));
-}
-
-enum ground shape_survey(struct shape *shape, struct judge *judge, const double box[4]) {
-    struct error ignored;
-    return is_area(shape) && shape_prepare(shape, judge, &ignored)
-               ? chart_survey(&judge->geos, shape->prepared, box)
-               : GROUND_MIXED;
+    return ground != GROUND_MIXED ||
+           (shape_prepare(other, judge, error) && shape_make_exact(shape, judge, error) &&
+            predicate_test(predicate, &judge->geos, shape->exact, other->exact, other->prepared,
+                           holds, error));
 }
 
 static bool take_first_vertex(void *context, const struct wkb_part *part, size_t ring,

@@ -58,13 +58,14 @@ static inline bool shape_is_empty(const struct shape *shape) {
 bool shape_make_exact(struct shape *shape, struct judge *judge, struct error *error);
 bool shape_prepare(struct shape *shape, struct judge *judge, struct error *error);
 
-/* Whether `shape` stands so to `other`, by GEOS. `other` is the one that will be asked about again.
- */
+/* Whether `shape` stands so to `other`, by GEOS unless it is plainly inside or outside. `other` is
+ * the one that will be asked about again. */
 bool shape_holds(const struct predicate *predicate, struct shape *shape, struct shape *other,
                  struct judge *judge, bool *holds, struct error *error);
 
-/* How a box lies to a shape. GROUND_MIXED if it is no area, or GEOS cannot say. */
-enum ground shape_survey(struct shape *shape, struct judge *judge, const double box[4]);
+static inline enum ground shape_survey(struct shape *shape, const double box[4]) {
+    return chart_look_up(&shape->chart, &shape->geometry, box);
+}
 
 /* How one shape lies to another. */
 struct standing {

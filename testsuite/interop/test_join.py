@@ -187,7 +187,7 @@ def test_an_unreadable_partner_fails_only_what_comes_near_it(crowd):
     query(areas, "UPDATE t SET geom = x'0103' WHERE fid = 2")
     expected = sum(shapely.box(0, 0, 64, 64).intersects([*crowd[1].values()]))
     assert len(joined(crowd[0], areas, "--predicate", "intersects")) == expected
-    late = load(csv_text(["x", "y"], [(1, 1)] * 200 + [(80, 80)]), "late.db")
+    late = load(csv_text(["x", "y"], [(1, 1)] * 500 + [(80, 80)]), "late.db")
     result = spx("join", late, areas, "--predicate", "intersects", "-j", 1, status=3)
     assert "rtree.db: table 't', id 2: " in result.stderr
 

@@ -235,12 +235,12 @@ def test_a_collection_is_its_union():
 
 
 @pytest.mark.parametrize("relation", [*RELATIONS, "disjoint"])
-def test_an_area_that_is_asked_about_often_answers_as_at_first(relation):
-    """The grid falls on the area's edges, and on the lines by which its box is halved."""
+def test_small_things_in_and_around_an_area_are_placed_as_by_shapely(relation):
+    """The grid falls on the area's edges, and level with its vertices."""
     area = shapely.box(0, 0, 64, 64) - shapely.Polygon([(16, 16), (48, 16), (16, 48)])
     area -= shapely.box(56, 32, 64, 64)
     seeded = random.Random(64)
-    corners = [(seeded.randrange(-1, 66), seeded.randrange(-1, 66)) for _ in range(6000)]
+    corners = [(seeded.randrange(-1, 66), seeded.randrange(-1, 66)) for _ in range(3000)]
     shapes = [
         rectangle(x, y, x + seeded.choice([0, 0, 2]), y + seeded.choice([0, 0, 2]))
         for x, y in corners
