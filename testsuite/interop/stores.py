@@ -196,10 +196,10 @@ def table(*arguments):
 def metres_between(a, b):
     """By the angle between two vectors, which is not the formula that spx uses."""
     u, v = (
-        np.array([math.cos(y) * math.cos(x), math.cos(y) * math.sin(x), math.sin(y)])
-        for x, y in np.radians([a, b])
+        (math.cos(y) * math.cos(x), math.cos(y) * math.sin(x), math.sin(y))
+        for x, y in (map(math.radians, a), map(math.radians, b))
     )
-    return 2 * GLOBE_RADIUS * math.atan2(math.hypot(*(u - v)), math.hypot(*(u + v)))
+    return 2 * GLOBE_RADIUS * math.atan2(math.dist(u, v), math.dist(u, [-part for part in v]))
 
 
 @cache

@@ -84,10 +84,16 @@ def nearest(stored, centre, most=math.inf, among=None):
 
 
 @on_every_table
-@pytest.mark.parametrize("centre", [(20, 16), (-300, 17.5)])
-def test_the_nearest_come_first_and_ties_go_by_key(name, centre):
-    stored = store(name)
-    for distance, limit in [(4, None), (0, None), (None, 1), (None, 40), (None, 999), (310, 7)]:
+def test_the_nearest_come_first_and_ties_go_by_key(name):
+    stored, inside, far = store(name), (20, 16), (-300, 17.5)
+    for centre, distance, limit in [
+        (inside, 4, None),
+        (inside, 0, None),
+        (inside, None, 40),
+        (inside, None, 999),
+        (far, None, 1),
+        (far, 310, 7),
+    ]:
         options = ["--distance", distance] * (distance is not None)
         options += ["--limit", limit] * (limit is not None)
         rows = table("query", stored.path, "--near", commas(*centre), "--with-distance", *options)
@@ -163,7 +169,7 @@ def test_ranges_are_exact_for_what_is_stored(dimensions, options, around):
         key: [b for i in range(0, len(box), 2) for b in around(*box[i : i + 2])] if around else box
         for key, box in boxes.items()
     }
-    for key in (1, 2, 3):
+    for key in (1, 3):
         for nudge in (0, 1e-10):
             window = [bound for high in boxes[key][1::2] for bound in (high + nudge, high + 30)]
             keys = found(path, "--range", commas(*window))

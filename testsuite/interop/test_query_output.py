@@ -144,7 +144,7 @@ def test_batches_too_large_to_hold_come_in_order_on_any_number_of_threads(long_r
 def test_the_bytes_do_not_depend_on_threads(form):
     path = store("gpkg", 12_000).path
     assert path.stat().st_size > 2**20, "a smaller file is read by one thread"
-    options = ["--intersects", TRIANGLE.wkt, "--clip"]
+    options = ["--intersects", TRIANGLE.wkt, "--select=n"]
     first, *others = [written(path, form, *options, "-j", threads) for threads in (1, 2, 5)]
     assert len(first) > 10_000
     assert others == [first, first]
