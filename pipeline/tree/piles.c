@@ -108,11 +108,11 @@ static bool sample_batch(void *context, struct item item, struct error *error) {
     const struct barrow *barrow = &pass->yard->barrows[item.slot];
     size_t size = rtree_entry_size(pass->yard->space);
     uint64_t first = pass->pile->count;
+    if (!add_piece(pass->yard, pass->pile, barrow->dealt[0], error)) return false;
     for (; pass->next_entry < first + barrow->count;
          pass->next_entry += 1 + mix64(~pass->next_entry) % (2 * pass->one_in - 1))
         buffer_put(pass->sample, barrow->entries.data + (pass->next_entry - first) * size, size);
-    return buffer_check(pass->sample, error) &&
-           add_piece(pass->yard, pass->pile, barrow->dealt[0], error);
+    return buffer_check(pass->sample, error);
 }
 
 bool pile_gather(struct yard *yard, const struct entry_source *source, uint64_t one_in,
