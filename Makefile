@@ -75,7 +75,7 @@ $(OBJECTS)/spx: $(call objects,$(SOURCES))
 
 # A host may have a SQLite of its own, so libsqlite3 is not linked.
 $(OBJECTS)/libspx.so: $(call shared_objects,$(EXTENSION_SOURCES)) $(OBJECTS)/shared.a
-	$(LINK) -shared -Wl,--gc-sections,--as-needed -lm
+	$(LINK) -shared -Wl,--gc-sections,--as-needed -lgeos_c -lm -ldl
 
 $(OBJECTS)/shared.a: $(call shared_objects,$(EXTENSION_LIBRARY_SOURCES))
 

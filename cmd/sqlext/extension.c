@@ -4,15 +4,6 @@
 
 SQLITE_EXTENSION_INIT1
 
-/* A family is left out if the host can already prepare its `probe`. */
-static const struct family {
-    const char *probe;
-    int (*steps[3])(sqlite3 *db);
-} FAMILIES[] = {
-    {"SELECT geopoly_blob(NULL)",
-     {register_geopoly_functions, register_geopoly_relations, register_geopoly_table}},
-};
-
 static int register_function(sqlite3 *db, const struct function *function) {
     void *state = function->state_size ? calloc(1, function->state_size) : NULL;
     if (function->state_size && !state) return SQLITE_NOMEM;
@@ -47,12 +38,29 @@ void result_buffer(sqlite3_context *context, struct buffer *buffer, int type) {
     buffer_release(buffer);
 }
 
-static bool can_prepare(const sqlite3_api_routines *api, sqlite3 *db, const char *sql) {
+bool host_has_function(sqlite3 *db, const char *name, int argument_count) {
+    char sql[128];
     sqlite3_stmt *probe = NULL;
-    int code = api->prepare_v2(db, sql, -1, &probe, NULL);
-    api->finalize(probe);
+    sqlite3_snprintf(sizeof sql, sql, "SELECT %s(%.*s)", name, 2 * argument_count - 1,
+                     "?,?,?,?,?,?,?,?");
+    int code = sqlite3_prepare_v2(db, sql, -1, &probe, NULL);
+    sqlite3_finalize(probe);
     return code == SQLITE_OK;
 }
+
+/* Its parts depend on each other, so a host has either all of its own or all of these. */
+static int register_geopoly(sqlite3 *db) {
+    if (host_has_function(db, "geopoly_blob", 1)) return SQLITE_OK;
+    int code = register_geopoly_functions(db);
+    if (code == SQLITE_OK) code = register_geopoly_relations(db);
+    return code == SQLITE_OK ? register_geopoly_table(db) : code;
+}
+
+static int (*const FAMILIES[])(sqlite3 *db) = {
+    register_geopoly,           register_spatial_bounds,   register_spatial_notations,
+    register_spatial_relations, register_spatial_measures, register_spatial_operations,
+    register_hilbert,           register_rtree_matches,
+};
 
 /* Makes sqlite3_*() reach this host, or says why not. A process may hold two SQLites, as Python
  * does with sqlite3 and apsw, and a call to the wrong one would corrupt memory. */
@@ -68,24 +76,14 @@ static const char *adopt_host(const sqlite3_api_routines *api) {
     return "libspx already serves another SQLite in this process; load a copy of the file";
 }
 
-static int register_family(sqlite3 *db, const struct family *family) {
-    int code = SQLITE_OK;
-    for (size_t i = 0; code == SQLITE_OK && i < COUNT_OF(family->steps) && family->steps[i]; i++)
-        code = family->steps[i](db);
-    return code;
-}
-
 /* SQLite derives this name from the file's. */
 __attribute__((visibility("default"))) int sqlite3_spx_init(sqlite3 *db, char **message,
                                                             const sqlite3_api_routines *api);
 
 int sqlite3_spx_init(sqlite3 *db, char **message, const sqlite3_api_routines *api) {
-    int code = SQLITE_OK;
-    for (size_t i = 0; code == SQLITE_OK && i < COUNT_OF(FAMILIES); i++) {
-        if (can_prepare(api, db, FAMILIES[i].probe)) continue;
-        const char *refusal = adopt_host(api);
-        if (refusal) *message = api->mprintf("%s", refusal);
-        code = refusal ? SQLITE_ERROR : register_family(db, &FAMILIES[i]);
-    }
+    const char *refusal = adopt_host(api);
+    if (refusal) *message = api->mprintf("%s", refusal);
+    int code = refusal ? SQLITE_ERROR : SQLITE_OK;
+    for (size_t i = 0; code == SQLITE_OK && i < COUNT_OF(FAMILIES); i++) code = FAMILIES[i](db);
     return code;
 }

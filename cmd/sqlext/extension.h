@@ -29,6 +29,16 @@ int register_functions(sqlite3 *db, const struct function *functions, size_t cou
 int register_geopoly_functions(sqlite3 *db);
 int register_geopoly_relations(sqlite3 *db);
 int register_geopoly_table(sqlite3 *db);
+int register_spatial_bounds(sqlite3 *db);
+int register_spatial_notations(sqlite3 *db);
+int register_spatial_relations(sqlite3 *db);
+int register_spatial_measures(sqlite3 *db);
+int register_spatial_operations(sqlite3 *db);
+int register_hilbert(sqlite3 *db);
+int register_rtree_matches(sqlite3 *db);
+
+/* Whether the connection already has such a function, of one to eight arguments. */
+bool host_has_function(sqlite3 *db, const char *name, int argument_count);
 
 /* The bytes of a text or a blob. */
 struct span bytes_of(sqlite3_value *value);

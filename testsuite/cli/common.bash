@@ -17,9 +17,10 @@ spx() {
     "$SPX" "$@"
 }
 
-# The shell, with the extension loaded. A sanitizer's runtime has to be the first library in.
+# The shell, with the extension loaded. A sanitizer's runtime has to be the first library in,
+# and to find C++'s at the start, or GEOS could not throw.
 shell() {
-    LD_PRELOAD=$(ldd "$LIBRARY.so" | awk '/libasan/ { print $3 }') \
+    LD_PRELOAD=$(ldd "$LIBRARY.so" | awk '/libasan|libstdc/ { printf "%s ", $3 }') \
         sqlite3 -batch -bail -init /dev/null -nullvalue NULL -cmd ".load '$LIBRARY'" "$@"
 }
 

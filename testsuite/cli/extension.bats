@@ -55,7 +55,8 @@ SQL
 
 @test "the examples of spx-sql(7) give what it says" {
     examples() { sed -n '/^\.Sh EXAMPLES/,/^\.Sh SEE/p' "$ROOT/man/spx-sql.7" | sed -n '/^\.Bd/,/^\.Ed/p' | grep -v '^\.'; }
-    exits 0 shell :memory: < <(examples)
+    spx load "$ROOT/samples/parcels.geojson" -o parcels.gpkg
+    exits 0 shell parcels.gpkg < <(examples)
     contains "$output" meadow
     same "$output" "$(examples | sed -n 's/^-- //p')"
 }

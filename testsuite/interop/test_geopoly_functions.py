@@ -9,6 +9,7 @@ import shapely
 from extension import (
     apsw_without_geopoly,
     blob,
+    library_for_apsw,
     loaded,
     ours,
     ours_in_apsw,
@@ -182,7 +183,7 @@ def test_the_functions_serve_in_the_schema_even_if_it_is_not_trusted():
 def test_a_built_in_geopoly_is_left_alone():
     """The real one is known by its mistakes: this square's area, and taking junk for a shape."""
     area = "SELECT geopoly_area('[[0,0],[4097,0],[4097,4097],[0,4097],[0,0]]')"
-    database = loaded(real())
+    database = loaded(real(), library_for_apsw())
     assert value(database, area) == value(real(), area) != 4097**2
     assert value(ours_in_apsw(), area) == 4097**2
     database.execute("CREATE VIRTUAL TABLE t USING geopoly(); INSERT INTO t VALUES ('junk')")
