@@ -54,43 +54,6 @@ static ALWAYS_INLINE const char *digits_scan(const char *at, const char *end, ui
     return digits_scan_plain(at, end, value);
 }
 
-/* The numbers that most files are made of: [-]digits[.digits], with up to seven digits before the
- * point and eight after, and no leading zero. */
-struct plain_number {
-    const char *end; /* NULL for any other, which decimal_scan() is left to read */
-    uint64_t digits;
-    unsigned whole, scale; /* how many digits there are before and after the point */
-    bool negative;
-};
-
-/* How many bytes from its start the scan may look at. */
-enum { PLAIN_NUMBER_REACH = 18 };
-
-static ALWAYS_INLINE struct plain_number plain_number_scan(const char *at) {
-    struct plain_number number = {.negative = *at == '-'};
-    at += number.negative;
-    number.whole = digits_of_word(at, &number.digits);
-    if (number.whole - 1 >= 7 || ((*at == '0') & (number.whole > 1))) return number;
-    at += number.whole;
-    if (*at == '.') {
-        uint64_t fraction;
-        number.scale = digits_of_word(at + 1, &fraction);
-        number.digits = number.digits * DIGIT_SCALES[number.scale] + fraction;
-        at += 1 + number.scale;
-        if (!number.scale || is_digit(*at)) return number;
-    }
-    if ((*at | 0x20) != 'e' && number.digits >= number.negative) number.end = at; /* nor is it -0 */
-    return number;
-}
-
-static ALWAYS_INLINE int64_t plain_number_signed(struct plain_number number) {
-    return ((int64_t)number.digits ^ -(int64_t)number.negative) + number.negative;
-}
-
-static ALWAYS_INLINE double plain_number_to_double(struct plain_number number) {
-    return (double)plain_number_signed(number) / POWERS_OF_TEN[number.scale];
-}
-
 /* The slow halves of the functions below. */
 const char *decimal_scan_exponent(const char *at, const char *end, struct decimal *decimal);
 double decimal_round(const struct decimal *decimal);

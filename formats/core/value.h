@@ -4,7 +4,7 @@
  * is the REAL 1.5 in a column of numbers, and the TEXT "1.50" in one that also holds a word. */
 #pragma once
 
-#include "formats/core/decimal.h"
+#include "formats/core/plain_number.h"
 #include "formats/core/spell.h"
 #include "formats/core/timestamp.h"
 

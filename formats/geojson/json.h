@@ -5,7 +5,7 @@
  */
 #pragma once
 
-#include "formats/core/decimal.h"
+#include "formats/core/plain_number.h"
 
 struct json {
     const char *at, *end;

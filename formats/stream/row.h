@@ -48,6 +48,10 @@ static ALWAYS_INLINE void item_put_value(struct buffer *out, const struct value 
 static inline bool row_take(struct span *rows, struct span *items) {
     if (rows->size < ROW_HEADER_SIZE || load_le32(rows->data) > rows->size - ROW_HEADER_SIZE)
         return false;
+    /* Each row's place depends on the one before, which keeps the processor from reading ahead by
+     * itself. */
+    __builtin_prefetch(rows->data + MIN(rows->size, KIB));
+    __builtin_prefetch(rows->data + MIN(rows->size, KIB + 64));
     *items = (struct span){rows->data + ROW_HEADER_SIZE, load_le32(rows->data)};
     *rows = span_after(*rows, ROW_HEADER_SIZE + items->size);
     return true;

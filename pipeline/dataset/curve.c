@@ -121,6 +121,7 @@ bool dataset_visit_by_curve(struct dataset *dataset, struct item item, feature_v
             if (tied_until - i > 1)
                 qsort(batch.records + i, tied_until - i, sizeof *batch.records, compare_rows);
         }
+        sorted_prefetch(batch.records + i, batch.records + batch.count);
         struct span payload = sorted_payload(&batch.records[i]);
         struct origin origin;
         memcpy(&origin, payload.data, sizeof origin);

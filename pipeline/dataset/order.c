@@ -91,6 +91,7 @@ static bool visit_sorted(struct dataset *dataset, struct item item, feature_visi
     struct sorter_batch batch;
     if (!sorter_load(dataset->sorter, item.thread, item.number, &batch, error)) return false;
     for (size_t i = 0; i < batch.count; i++) {
+        sorted_prefetch(batch.records + i, batch.records + batch.count);
         struct span payload = sorted_payload(&batch.records[i]);
         struct feature feature = {.key = batch.records[i].key};
         if (!dataset_decode(dataset, item.thread, load_le32(payload.data),

@@ -51,6 +51,13 @@ void sorter_discard(struct sorter *sorter, uint64_t index);
 /* The first batch whose range has this key. */
 uint64_t sorter_find(const struct sorter *sorter, int64_t key);
 
+/* Payloads lie in the order they came, so one who reads them in key order asks for each in good
+ * time. */
+static inline void sorted_prefetch(const struct sorted *next, const struct sorted *end) {
+    enum { AHEAD = 16 };
+    if (end - next > AHEAD) __builtin_prefetch(next[AHEAD].payload);
+}
+
 static inline struct span sorted_payload(const struct sorted *record) {
     return (struct span){record->payload, load_le32(record->payload - sizeof(uint32_t))};
 }

@@ -163,10 +163,12 @@ static bool make_rowids(void *context, struct item item, const struct row_writer
     const struct tree *tree = context;
     struct sorter_batch batch;
     if (!sorter_load(tree->leaf_of_key, item.thread, item.number, &batch, error)) return false;
-    for (size_t i = 0; i < batch.count; i++)
+    for (size_t i = 0; i < batch.count; i++) {
+        sorted_prefetch(batch.records + i, batch.records + batch.count);
         row_writer_put(
             writer, batch.records[i].key,
             (struct sql_value[]){sql_integer((int64_t)load_le64(batch.records[i].payload))});
+    }
     sorter_discard(tree->leaf_of_key, item.number);
     return true;
 }

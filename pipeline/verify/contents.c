@@ -32,6 +32,7 @@ static int64_t leaf_of(const struct sorted *entry) {
 /* Takes the next entry, and any more of its key. */
 static const struct sorted *dequeue(struct queue *queue) {
     const struct sorted *entry = queue->next;
+    sorted_prefetch(entry, queue->end);
     while (++queue->next < queue->end && queue->next->key == entry->key) continue;
     return entry;
 }

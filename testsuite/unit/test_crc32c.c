@@ -30,4 +30,12 @@ TEST(any_size_and_alignment_equals_division_bit_by_bit) {
     }
 }
 
-TEST_MAIN(RUN(published_vectors_hold), RUN(any_size_and_alignment_equals_division_bit_by_bit))
+TEST(long_runs_equal_the_portable_twin) {
+    for (size_t size = 49100; size < 300000; size += 4099) {
+        struct span bytes = random_bytes(size);
+        assert_int_equal(crc32c(bytes), crc32c_plain(bytes));
+    }
+}
+
+TEST_MAIN(RUN(long_runs_equal_the_portable_twin), RUN(published_vectors_hold),
+          RUN(any_size_and_alignment_equals_division_bit_by_bit))

@@ -3,6 +3,8 @@
 #include <sqlite3.h>
 
 #include "rtree/pack.h"
+#include "rtree/select.h"
+#include "rtree/tile.h"
 #include "testsuite/support/boxes.h"
 #include "testsuite/support/sql.h"
 
@@ -157,7 +159,80 @@ TEST(axes_of_different_units_share_the_cuts) {
     assert_that(sides[0] < 1.3 / 20 && sides[1] < 1.3 / 20, "%g by %g", sides[0], sides[1]);
 }
 
-TEST_MAIN(RUN(sqlite_finds_in_a_packed_tree_what_brute_force_does),
+static struct rtree_entries scattered(size_t count,
+                                      void (*size_of)(size_t index, double sides[2])) {
+    struct rtree_entries entries = random_entries(RTREE_PLANE, count, SPREAD_IDENTICAL);
+    for (size_t i = 0; i < count; i++) {
+        double x = random_between(0, 100), y = random_between(0, 100), sides[2];
+        size_of(i, sides);
+        rtree_box_around(RTREE_PLANE, (double[]){x, x + sides[0], y, y + sides[1]},
+                         rtree_entry_at(entries, i)->box);
+    }
+    return entries;
+}
+
+/* How many leaves lie over a point of the square, on average. */
+static double leaves_over_a_point(void (*size_of)(size_t index, double sides[2])) {
+    struct rtree_entries entries = scattered(40000, size_of);
+    struct rtree_shape shape = pack(entries, 1);
+    double area = 0;
+    for (uint64_t leaf = 0; leaf < shape.nodes[0]; leaf++) {
+        union rtree_bound box[4];
+        rtree_box_cover(cells_of(&shape, 0, leaf, entries), box);
+        area += (box[MAX_X].real - box[MIN_X].real) * (box[MAX_Y].real - box[MIN_Y].real);
+    }
+    return area / 1e4;
+}
+
+static void level_or_upright(size_t index, double sides[2]) {
+    sides[index % 2] = 30, sides[1 - index % 2] = 0;
+}
+
+static void a_giant_in_fifty(size_t index, double sides[2]) {
+    sides[0] = sides[1] = index % 50 ? 0 : 30;
+}
+
+/* Cut by centres alone, most leaves would be 30 by 30 or more, and over 45 would lie over a point.
+ */
+TEST(long_and_large_boxes_do_not_swell_every_leaf) {
+    assert_true(leaves_over_a_point(level_or_upright) < 12);
+    assert_true(leaves_over_a_point(a_giant_in_fifty) < 12);
+}
+
+static void halve_by_selection(const struct rtree_packer *packer, struct rtree_group group,
+                               struct rtree_entries entries) {
+    struct rtree_cut cut;
+    if (!rtree_choose_cut(packer, group, entries, &cut)) return;
+    size_t count = rtree_group_size(&packer->shape, cut.halves[0]);
+    rtree_select(entries, cut.axis, count);
+    halve_by_selection(packer, cut.halves[0], rtree_slice(entries, 0, count));
+    halve_by_selection(packer, cut.halves[1], rtree_slice(entries, count, entries.count));
+}
+
+TEST(tiling_gives_points_the_leaves_that_selection_does) {
+    const size_t counts[] = {52, 700, 2602, TILED_ENTRIES};
+    for (size_t i = 0; i < 3 * COUNT_OF(counts); i++) {
+        struct rtree_entries tiled = random_entries(RTREE_PLANE, counts[i / 3], SPREAD_IDENTICAL);
+        const double side = (double[]){1, 9, 1e6}[i % 3]; /* the smaller, the more ties */
+        for (size_t k = 0; k < tiled.count; k++) {
+            double x = floor(random_between(-side, side)), y = floor(random_between(-side, side));
+            rtree_box_around(RTREE_PLANE, (double[]){x, x, y, y}, rtree_entry_at(tiled, k)->box);
+        }
+        struct rtree_entries selected = copy_entries(tiled);
+        struct rtree_shape shape = rtree_shape_of(tiled.count, RTREE_MAX_CELLS);
+        struct rtree_packer packer =
+            rtree_packer_of(shape, 2, (double[]){-side, side, -side, side}, 1);
+        rtree_tile(&packer, rtree_group_all(&shape), tiled);
+        halve_by_selection(&packer, rtree_group_all(&shape), selected);
+        for (uint64_t leaf = 0; leaf < shape.nodes[0]; leaf++)
+            assert_same_entries_in_any_order(cells_of(&shape, 0, leaf, tiled),
+                                             cells_of(&shape, 0, leaf, selected));
+    }
+}
+
+TEST_MAIN(RUN(long_and_large_boxes_do_not_swell_every_leaf),
+          RUN(tiling_gives_points_the_leaves_that_selection_does),
+          RUN(sqlite_finds_in_a_packed_tree_what_brute_force_does),
           RUN(sqlite_can_delete_every_row_of_a_packed_tree),
           RUN(the_order_is_the_same_for_any_number_of_threads),
           RUN(the_leaves_of_an_oblong_map_are_near_squares),

@@ -10,9 +10,8 @@ static struct span within_reach(const char *text) {
 }
 
 /* Says whether the fast path took it. */
-static bool assert_same_as_general(const char *text) {
-    struct span reach = within_reach(text), whole = span_of(text);
-    struct plain_number number = plain_number_scan(reach.data);
+static bool assert_scanned(const char *text, struct span reach, struct plain_number number) {
+    struct span whole = span_of(text);
     if (!number.end) return false;
 
     struct decimal decimal;
@@ -29,11 +28,32 @@ static bool assert_same_as_general(const char *text) {
     return true;
 }
 
+/* Returns whether the fast path took it, as it must if its portable twin does. */
+static bool assert_same_as_general(const char *text) {
+    struct span reach = within_reach(text);
+    bool is_taken = assert_scanned(text, reach, plain_number_scan(reach.data));
+    assert_true(is_taken >= assert_scanned(text, reach, plain_number_scan_words(reach.data)));
+    return is_taken;
+}
+
 TEST(the_scan_takes_short_numbers_and_leaves_the_rest) {
     const char *const taken[] = {"0",       "-1",  "0.001", "1.000",  "1234.567",
                                  "9999999", "1,5", "1.5]",  "-0.001", "-9999999.99999999"};
-    const char *const left[] = {"",   "-",  "-0",  "-0.0",  "01",       "+1",          ".5",
-                                "5.", "1e", "1e3", "1.5E3", "10000000", "0.123456789", "\xb1"};
+    const char *const left[] = {"",
+                                "-",
+                                "-0",
+                                "-0.0",
+                                "01",
+                                "+1",
+                                ".5",
+                                "5.",
+                                "1e",
+                                "1e3",
+                                "1.5E3",
+                                "1000000000000000",
+                                "0.123456789012345",
+                                "123456789012345.6",
+                                "\xb1"};
     for (size_t i = 0; i < COUNT_OF(taken); i++)
         assert_that(assert_same_as_general(taken[i]), "'%s' is left", taken[i]);
     for (size_t i = 0; i < COUNT_OF(left); i++)
@@ -42,8 +62,8 @@ TEST(the_scan_takes_short_numbers_and_leaves_the_rest) {
 
 /* Mostly a plain number, and else one that is just past being so. */
 static const char *random_number(void) {
-    struct span whole = random_text(1 + random_below(8), "01123456789"),
-                fraction = random_text(random_below(10), "000123456789");
+    struct span whole = random_text(1 + random_below(random_below(4) ? 8 : 17), "01123456789"),
+                fraction = random_text(random_below(random_below(4) ? 10 : 17), "000123456789");
     return test_printf("%s%.*s%s%.*s%s", random_below(3) ? "" : "-", (int)whole.size, whole.data,
                        fraction.size ? "." : "", (int)fraction.size, fraction.data,
                        random_below(30) ? "" : "e-2");
