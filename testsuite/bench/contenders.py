@@ -1,10 +1,12 @@
 """Each way of doing a job: spx's, and its peers' at their best options."""
 
 import json
+import sys
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+from peer_duckdb import count_features
 from processes import Command, output_of, run_pipeline
 from workloads import BOXES, BUILDINGS, POINTS, Bench, Workload
 
@@ -64,18 +66,51 @@ def sqlite_shell(bench: Bench, workload: Workload) -> Attempt:
     return Attempt(source, [command], output, lambda _: count_rows(output, "boxes"))
 
 
-def ogr2ogr_without_index(bench: Bench, workload: Workload) -> Attempt:
-    source, output = bench.input(workload), bench.folder / "peer.gpkg"
-    options = ["-gt", "unlimited", "-lco", "SPATIAL_INDEX=NO", "-nln", "features"]
+def ogr2ogr_command(workload: Workload, source: Path, output: Path, *given: str) -> Command:
+    options = [*given, "-gt", "unlimited", "-nln", "features"]
     for name, value in [("SYNCHRONOUS", "OFF"), ("JOURNAL", "OFF"), ("CACHE", "1024")]:
         options += ["--config", f"OGR_SQLITE_{name}", value]
     if workload is POINTS:
         options += ["-oo", "AUTODETECT_TYPE=YES", "-a_srs", "EPSG:4326"]
         options += ["-oo", "X_POSSIBLE_NAMES=lon", "-oo", "Y_POSSIBLE_NAMES=lat"]
-    command: Command = ["ogr2ogr", *options, output, source]
+    return ["ogr2ogr", *options, output, source]
+
+
+def ogr2ogr_without_index(bench: Bench, workload: Workload) -> Attempt:
+    source, output = bench.input(workload), bench.folder / "peer.gpkg"
+    command = ogr2ogr_command(workload, source, output, "-lco", "SPATIAL_INDEX=NO")
     return Attempt(
         source, [command], output, lambda _: count_rows(output, "features WHERE geom NOTNULL")
     )
+
+
+def peer_command(script: str, *arguments: str | Path) -> Command:
+    return [sys.executable, Path(__file__).with_name(script), *arguments]
+
+
+def geopackage_peer(script: str, *words: str) -> Contender:
+    def attempt(bench: Bench, workload: Workload) -> Attempt:
+        source, output = bench.input(workload), bench.folder / "peer.gpkg"
+        command = peer_command(script, *words, source, output)
+        tables = "features", "rtree_features_geom"
+        return Attempt(source, [command], output, lambda _: count_rows(output, *tables))
+
+    return attempt
+
+
+def duckdb_own_file(bench: Bench, workload: Workload) -> Attempt:
+    source, output = bench.input(workload), bench.folder / "peer.duckdb"
+    command = peer_command("peer_duckdb.py", source, output)
+    return Attempt(source, [command], output, lambda _: count_features(output))
+
+
+def spatialite(bench: Bench, workload: Workload) -> Attempt:
+    """SpatiaLite's own database and index, which it builds once the rows are in."""
+    source, output = bench.input(workload), bench.folder / "peer.sqlite"
+    options = ["-f", "SQLite", "-dsco", "SPATIALITE=YES", "-dsco", "INIT_WITH_EPSG=NO"]
+    command = ogr2ogr_command(workload, source, output, *options)
+    tables = "features", "idx_features_geometry"
+    return Attempt(source, [command], output, lambda _: count_rows(output, *tables))
 
 
 def packed_boxes(bench: Bench) -> Path:

@@ -1,6 +1,6 @@
 """DuckDB with its spatial extension. As a program: peer_duckdb.py INPUT OUTPUT.
 
-An output named *.gpkg is a GeoPackage with its index. Any other is DuckDB's own file, with an RTREE.
+An output named *.gpkg is a GeoPackage. Any other is DuckDB's own file. Both get their index.
 """
 
 import sys

@@ -19,6 +19,7 @@ def parse_arguments() -> argparse.Namespace:
     parser.add_argument("--runs", type=int, default=3, help="timings of each (default: 3)")
     parser.add_argument("--seed", type=int, default=2, help="of the data (default: 2)")
     parser.add_argument("--folder", type=Path, help="where to work (default: beside spx)")
+    parser.add_argument("--chart", type=Path, help="to draw (default: bench.svg beside spx)")
     arguments = parser.parse_args()
     if unknown := set(arguments.names) - set(COMPARISONS):
         parser.error(f"no comparison '{min(unknown)}'; there are {', '.join(COMPARISONS)}")
@@ -36,7 +37,8 @@ def main() -> None:
     with tempfile.TemporaryDirectory(prefix="bench-", dir=arguments.folder or spx.parent) as folder:
         bench = Bench(spx, generate, Path(folder), arguments.scale, arguments.runs, arguments.seed)
         names = arguments.names or [name for name in COMPARISONS if name not in ONLY_WHEN_NAMED]
-        print_report(bench, (result for name in names for result in COMPARISONS[name](bench)))
+        results = (result for name in names for result in COMPARISONS[name](bench))
+        print_report(bench, results, arguments.chart or spx.with_name("bench.svg"))
 
 
 if __name__ == "__main__":
