@@ -15,8 +15,8 @@ static bool is_map_like(size_t dimensions, const double *sides) {
 }
 
 struct rtree_packer rtree_packer_of(struct rtree_shape shape, size_t dimensions,
-                                    const double *extent, size_t threads) {
-    struct rtree_packer packer = {.shape = shape, .threads = threads};
+                                    const double *extent) {
+    struct rtree_packer packer = {.shape = shape};
     double sides[LIMIT_DIMENSIONS] = {0};
     for (size_t axis = 0; axis < dimensions; axis++)
         sides[axis] = extent[2 * axis + 1] - extent[2 * axis];

@@ -10,12 +10,11 @@
 struct rtree_packer {
     struct rtree_shape shape;
     double weights[LIMIT_DIMENSIONS]; /* what makes lengths on different axes comparable */
-    size_t threads;
 };
 
 /* `extent` is the box of all the entries. */
 struct rtree_packer rtree_packer_of(struct rtree_shape shape, size_t dimensions,
-                                    const double *extent, size_t threads);
+                                    const double *extent);
 
 struct rtree_cut {
     struct rtree_group halves[2];

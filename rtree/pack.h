@@ -4,7 +4,16 @@
 
 #include "rtree/cut.h"
 
-/* Orders the entries of `group` so that each of its nodes has the run that the shape gives it.
- * Keys must be distinct. The order does not depend on the number of threads. */
-void rtree_pack(const struct rtree_packer *packer, struct rtree_group group,
-                struct rtree_entries entries);
+/* A group with its entries, whose keys are distinct. */
+struct rtree_parcel {
+    struct rtree_group group;
+    struct rtree_entries entries;
+};
+
+/* Orders the entries so that each node of the group has the run that the shape gives it. */
+void rtree_pack(const struct rtree_packer *packer, struct rtree_parcel parcel);
+
+/* One step of that, after which the halves can be packed side by side. False if it has left nothing
+ * to do. */
+bool rtree_pack_step(const struct rtree_packer *packer, struct rtree_parcel parcel,
+                     struct rtree_parcel halves[2]);

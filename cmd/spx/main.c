@@ -9,6 +9,7 @@
 #include "cmd/spx/cut_stream.h"
 #include "cmd/spx/messages.h"
 #include "cmd/spx/progress.h"
+#include "pipeline/runtime/crew.h"
 #include "pipeline/runtime/interrupt.h"
 #include "pipeline/runtime/temporary.h"
 
@@ -127,6 +128,23 @@ static bool read_settings(const struct command *command, char **words, struct se
     return settings_complete(settings, command, error);
 }
 
+struct call {
+    const struct command *command;
+    struct settings *settings;
+    struct error *error;
+    bool ok;
+};
+
+static void lead(void *context) {
+    struct call *call = context;
+    call->ok = call->command->run(call->settings, call->error);
+}
+
+static bool run_with_crew(struct call call) {
+    crew_lead(call.settings->job.threads, lead, &call);
+    return call.ok;
+}
+
 static bool run_command(const struct command *command, char **words, struct error *error) {
     struct settings settings;
     settings_init(&settings);
@@ -138,7 +156,7 @@ static bool run_command(const struct command *command, char **words, struct erro
     else if (ok && settings.version)
         print_version();
     else if (ok)
-        ok = command->run(&settings, error);
+        ok = run_with_crew((struct call){command, &settings, error, false});
     if (!ok && settings.owes_stream) leave_cut_stream(words);
     pool_release(&settings.pool);
     return ok;

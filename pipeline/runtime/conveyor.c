@@ -3,6 +3,7 @@
 #include <pthread.h>
 #include <stdlib.h>
 
+#include "pipeline/runtime/crew.h"
 #include "pipeline/runtime/interrupt.h"
 
 struct slot {
@@ -11,8 +12,6 @@ struct slot {
     struct error error;
 };
 
-/* The threads are OpenMP's, but they wait on a condition, which OpenMP lacks: the stages of a
- * pipeline share the cores, so none of them may spin. */
 struct line {
     const struct conveyor *conveyor;
     const struct job *job;
@@ -87,7 +86,8 @@ static void take_and_work(struct line *line, struct slot *slot, size_t thread) {
     slot->state = READY;
 }
 
-static void run_thread(struct line *line) {
+static void run_thread(void *context) {
+    struct line *line = context;
     pthread_mutex_lock(&line->lock);
     size_t thread = line->thread_count++;
     while (!line->failure && !(line->ended && !line->taking && line->delivered == line->taken)) {
@@ -124,9 +124,7 @@ bool conveyor_run(const struct conveyor *conveyor, const struct job *job, struct
     };
     if (!line.slots) return fail_memory(error);
 
-#pragma omp parallel num_threads((int)job->threads) if (conveyor->take || conveyor->count > 1)
-    run_thread(&line);
-
+    crew_share(conveyor->take || conveyor->count > 1 ? job->threads : 1, run_thread, &line);
     if (line.failure) *error = *line.failure;
     pthread_cond_destroy(&line.changed);
     pthread_mutex_destroy(&line.lock);

@@ -3,8 +3,8 @@
 #include <stdlib.h>
 
 #include "formats/core/system.h"
+#include "pipeline/tree/parcels.h"
 #include "pipeline/tree/piles.h"
-#include "rtree/pack.h"
 
 /* With fewer, two pivots from a sample would not narrow a pile down. */
 enum { FEWEST_SAMPLES = 64 };
@@ -12,6 +12,7 @@ enum { FEWEST_SAMPLES = 64 };
 struct cutter {
     const struct packing *packing;
     struct rtree_packer packer;
+    const struct job *job;
     struct yard yard;
     uint64_t room; /* how many entries may be in memory */
 };
@@ -29,8 +30,9 @@ static void deallocate(struct rtree_entries entries) {
 static bool pack_part(const struct cutter *cutter, struct rtree_group group,
                       struct rtree_entries entries, struct error *error) {
     const struct packing *packing = cutter->packing;
-    rtree_pack(&cutter->packer, group, entries);
-    return packing->take_part(packing->context, rtree_group_leaves(packing->shape, group), entries,
+    return pack_on_all_threads(&cutter->packer, (struct rtree_parcel){group, entries}, cutter->job,
+                               error) &&
+           packing->take_part(packing->context, rtree_group_leaves(packing->shape, group), entries,
                               error);
 }
 
@@ -149,7 +151,8 @@ static bool pack_on_disk(struct cutter *cutter, struct job *job, struct error *e
 bool packing_run(const struct packing *packing, struct job *job, struct error *error) {
     struct cutter cutter = {.packing = packing,
                             .packer = rtree_packer_of(*packing->shape, packing->space.dimensions,
-                                                      packing->source->extent, job->threads),
+                                                      packing->source->extent),
+                            .job = job,
                             .room = job->memory / 4 / rtree_entry_size(packing->space)};
     if (packing->shape->entries > cutter.room) return pack_on_disk(&cutter, job, error);
 
