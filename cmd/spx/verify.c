@@ -144,7 +144,7 @@ const struct command VERIFY_COMMAND = {
     .examples = "  spx verify parcels.gpkg\n"
                 "  spx ingest parcels.geojson | spx build -o parcels.gpkg | spx verify\n"
                 "  spx verify --pairs --report overlaps.html parcels.gpkg\n"
-                "  spx verify -q --expect-within @county.geojson --expect-rows 1000 parcels.gpkg",
+                "  spx verify -q --expect-within @county.geojson --expect-rows 10 parcels.gpkg",
     .groups =
         (const struct option_group *const[]){&OPTIONS, &REPORT_OPTIONS, &GENERAL_OPTIONS, NULL},
     .most_operands = 1,
