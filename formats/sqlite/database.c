@@ -35,6 +35,7 @@ void database_error(const struct database *database, struct error *error) {
     case SQLITE_PERM:
     case SQLITE_PROTOCOL:
     case SQLITE_INTERRUPT:
+    case SQLITE_ABORT: /* a lack of memory or a failed write has rolled the transaction back */
         error_set(error, ERROR_SYSTEM, "%s: %s", name, message);
         break;
     default:
