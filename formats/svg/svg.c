@@ -25,7 +25,7 @@ struct svg_view svg_view_of(const double box[4], bool is_geographic) {
     if (longer < 1e-290) longer = MAX(1e-3, 1e-6 * (fabs(middle[0]) + fabs(middle[1])));
     double width = MAX(half[0] * squeeze, NARROWEST * longer) + 2 * MARGIN * longer,
            height = MAX(half[1], NARROWEST * longer) + 2 * MARGIN * longer;
-    if (!half[0] && !half[1]) width = height = longer;
+    if (half[0] == 0 && half[1] == 0) width = height = longer;
     double scale = SVG_SIDE / 2.0 / MAX(width, height);
     return (struct svg_view){{middle[0] - width / squeeze, middle[0] + width / squeeze,
                               middle[1] - height, middle[1] + height},
