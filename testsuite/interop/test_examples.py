@@ -93,7 +93,7 @@ def test_the_sql_of_the_extensions_page_gives_the_rows_in_its_comments():
     Path("script.sql").write_text(script)
     rows = re.findall(r"^-- (.*\n)", script, re.M)
     assert rows
-    shell = "sqlite3 -bail -init /dev/null -cmd '.load build/libspx' <script.sql"
+    shell = "sqlite3 -bail -init /dev/null -cmd '.load build/libspx' parcels.gpkg <script.sql"
     assert run(shell) == (0, "".join(rows))
 
 
