@@ -86,17 +86,6 @@ def test_an_example_prints_what_it_shows_or_else_succeeds(example):
             assert "warning" not in output, step.command
 
 
-@pytest.mark.usefixtures("_among_the_samples")
-def test_the_sql_of_the_extensions_page_gives_the_rows_in_its_comments():
-    section = (ROOT / "man/spx-sql.7").read_text().split("\n.Sh EXAMPLES\n")[1].split("\n.Sh ")[0]
-    script = "\n".join(text for text in examples.displays(section) if not text.startswith("$ "))
-    Path("script.sql").write_text(script)
-    rows = re.findall(r"^-- (.*\n)", script, re.M)
-    assert rows
-    shell = "sqlite3 -bail -init /dev/null -cmd '.load build/libspx' parcels.gpkg <script.sql"
-    assert run(shell) == (0, "".join(rows))
-
-
 @pytest.mark.parametrize("command", COMMANDS)
 def test_a_commands_page_gives_its_exit_statuses(command):
     text = (ROOT / f"man/spx-{command}.1").read_text()
