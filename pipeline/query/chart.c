@@ -133,12 +133,14 @@ static bool wind(const struct chart *chart, size_t first, size_t count, const do
     return true;
 }
 
-/* Any winding but 0 and 1 is that of parts that overlap or of rings that cross. */
+/* Members that overlap count as their union. Any other winding but 0 and 1 is of rings that cross.
+ */
 enum ground chart_look_up(struct chart *chart, const struct geometry_builder *area,
                           const double box[4]) {
     int winding = 0;
     if (!chart->is_drawn) draw(chart, area);
     if (!chart->reaches.count || !wind(chart, chart->reaches.count - 1, 1, box, &winding))
         return GROUND_MIXED;
+    if (area->summary.type == GEOMETRY_MULTIPOLYGON) winding = MIN(winding, 1);
     return winding == 0 ? GROUND_OUTSIDE : winding == 1 ? GROUND_INSIDE : GROUND_MIXED;
 }

@@ -13,13 +13,13 @@ struct neighbour {
 };
 
 struct hunt {
+    struct feature_cursor cursor; /* for what is emitted */
     struct filter *filter;
     double radius;
     struct sorter *found;
     _Atomic uint64_t count;
 
     struct results *results;
-    struct feature_cursor cursor;
     struct sql_value *values; /* with room for the distance */
     uint64_t emitted;
 };

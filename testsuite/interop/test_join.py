@@ -122,6 +122,13 @@ def test_the_bytes_do_not_depend_on_threads_or_memory(crowd):
         assert others == [first, first]
 
 
+def test_a_point_where_members_overlap_is_in_the_multipolygon():
+    both = shapely.MultiPolygon([shapely.box(0, 0, 3, 3), shapely.box(1, 1, 4, 4)])
+    areas, points = load_shapes({1: both}, "gpkg"), load_shapes({1: "POINT (2 2)"}, "rtree")
+    assert joined(points, areas, "--predicate", "intersects") == [(1, 1)]
+    assert joined(areas, points, "--predicate", "contains") == [(1, 1)]
+
+
 def test_more_partners_than_are_kept_are_read_again():
     points = {key: shapely.Point(key % 90, key // 90) for key in range(8100)}
     b = load_shapes(points, "rtree")

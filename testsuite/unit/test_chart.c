@@ -107,7 +107,7 @@ TEST(what_is_no_plain_area_is_left_to_geos) {
         "LINESTRING (0 0,9 0,0 9,0 0)",
         "POLYGON EMPTY",
         "CURVEPOLYGON (CIRCULARSTRING (0 0,9 9,0 0))",
-        "MULTIPOLYGON (((0 0,9 0,0 9,0 0)),((0 0,8 0,0 8,0 0)))",
+        "POLYGON ((0 0,9 0,0 9,0 0,8 0,0 8,0 0))",
         "POLYGON ((-1e308 -1e308,1.7e308 -1e308,-1e308 1.7e308,-1e308 -1e308))",
     };
     assert_int_equal(ground_at("POLYGON ((0 0,9 0,0 9,0 0))", 1, 1), GROUND_INSIDE);
