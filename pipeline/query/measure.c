@@ -1,5 +1,7 @@
 #include "pipeline/query/measure.h"
 
+#include "formats/geometry/distance.h"
+
 /* The mean radius of the WGS 84 ellipsoid, in metres. */
 #define GLOBE_RADIUS 6371008.8
 #define DEGREE (M_PI / 180)
@@ -92,8 +94,7 @@ bool measure_between(const struct measure *measure, struct shape *a, struct shap
     }
     return measure_admits(measure, a, error) && measure_admits(measure, b, error) &&
            shape_make_exact(a, judge, error) && shape_make_exact(b, judge, error) &&
-           (GEOSDistance_r(judge->geos.handle, a->exact, b->exact, distance) ||
-            fail_geos(&judge->geos, error));
+           distance_between(&judge->geos, a->exact, b->exact, NULL, distance, error);
 }
 
 bool measure_is_within(const struct measure *measure, struct shape *a, struct shape *b,
@@ -101,17 +102,12 @@ bool measure_is_within(const struct measure *measure, struct shape *a, struct sh
     /* From this size, an index of its edges repays the making. */
     const size_t large = 2 * KIB;
     double distance = 0;
-    if (!measure->is_on_globe && b->geometry.wkb.size >= large) {
-        if (!shape_holds(&PREDICATES[PREDICATE_INTERSECTS], a, b, judge, is_within, error))
-            return false;
-        if (*is_within) return true;
-        if (!shape_make_exact(a, judge, error) || !shape_prepare(b, judge, error)) return false;
-        /* It is right for two that are not empty and do not meet. */
-        if (!GEOSPreparedDistance_r(judge->geos.handle, b->prepared, a->exact, &distance))
-            return fail_geos(&judge->geos, error);
-    } else if (!measure_between(measure, a, b, judge, &distance, error)) {
-        return false;
-    }
+    if (!measure->is_on_globe && b->geometry.wkb.size >= large)
+        return (*is_within = shape_survey(b, shape_box(a)) == GROUND_INSIDE) ||
+               (shape_prepare(b, judge, error) && shape_make_exact(a, judge, error) &&
+                distance_is_within(&judge->geos, a->exact, b->exact, b->prepared, measure->limit,
+                                   is_within, error));
+    if (!measure_between(measure, a, b, judge, &distance, error)) return false;
     *is_within = distance <= measure->limit;
     return true;
 }

@@ -1,5 +1,6 @@
 """Joins against brute force."""
 
+import math
 import random
 
 import numpy as np
@@ -127,6 +128,18 @@ def test_a_point_where_members_overlap_is_in_the_multipolygon():
     areas, points = load_shapes({1: both}, "gpkg"), load_shapes({1: "POINT (2 2)"}, "rtree")
     assert joined(points, areas, "--predicate", "intersects") == [(1, 1)]
     assert joined(areas, points, "--predicate", "contains") == [(1, 1)]
+
+
+def test_a_join_reaches_exactly_as_far_as_a_query_measures():
+    area = load_shapes({1: shapely.Point(0.3, 0.7).buffer(9, quad_segs=64)}, "gpkg")
+    seeded = random.Random(9)
+    for _ in range(8):
+        x, y = seeded.uniform(10, 30), seeded.uniform(-30, 30)
+        point = load(f"x,y\n{x},{y}\n", "point.db", "--force")
+        (row,) = table("query", area, "--near", f"{x},{y}", "--limit", 1, "--with-distance")
+        short = math.nextafter(float(row["distance"]), 0)
+        assert joined(point, area, "--distance", row["distance"]) == [(1, 1)]
+        assert joined(point, area, "--distance", short) == []
 
 
 def test_more_partners_than_are_kept_are_read_again():
