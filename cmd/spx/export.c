@@ -1,4 +1,5 @@
 #include "cmd/spx/command.h"
+#include "cmd/spx/progress.h"
 #include "pipeline/export/exporter.h"
 #include "pipeline/stream/reader.h"
 
@@ -26,11 +27,13 @@ static bool run(struct settings *settings, struct error *error) {
     struct output output = {0};
     struct trailer totals = {0};
     bool ok = output_open(&output, settings->output, error) &&
-              output_check_new(&output, settings->build.force, error) &&
-              stream_read_files(settings->operands, settings->operand_count, &dataset->consumer,
-                                &settings->job, &totals, error) &&
-              export_dataset(dataset, form, settings->results.escapes_formulas, &output, error) &&
-              output_publish(&output, settings->build.force, error);
+              output_check_new(&output, settings->build.force, error);
+    if (ok) progress_give_way_to(output.fd);
+    ok = ok &&
+         stream_read_files(settings->operands, settings->operand_count, &dataset->consumer,
+                           &settings->job, &totals, error) &&
+         export_dataset(dataset, form, settings->results.escapes_formulas, &output, error) &&
+         output_publish(&output, settings->build.force, error);
     output_release(&output);
     dataset_free(dataset);
     return ok;

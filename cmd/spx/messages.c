@@ -19,8 +19,8 @@ void messages_start(const char *command) {
 static void say(const char *label, const char *message) {
     char line[5 * sizeof(struct error)];
     struct buffer text = {.data = line, .capacity = sizeof line};
-    text.size = (size_t)snprintf(line, sizeof line, "spx%s%s: %s", command_name ? " " : "",
-                                 command_name ? command_name : "", label);
+    text.size = (size_t)snprintf(line, sizeof line, "%sspx%s%s: %s", progress_eraser(),
+                                 command_name ? " " : "", command_name ? command_name : "", label);
     text_put_printable(&text, (struct span){message, strnlen(message, sizeof(struct error))});
     buffer_put_char(&text, '\n');
     progress_clear();

@@ -1,5 +1,3 @@
-#include <unistd.h>
-
 #include "cmd/spx/command.h"
 #include "cmd/spx/cut_stream.h"
 #include "cmd/spx/messages.h"
@@ -71,8 +69,7 @@ bool write_results(struct settings *settings,
               output_check_new(&output, settings->build.force, error) &&
               results_open(&results, settings->results, &output, &settings->job, error);
     settings->owes_stream &= !ok;
-    /* Results on a terminal are progress enough, and would be mixed with its line. */
-    if (ok && isatty(output.fd)) settings->job.on_progress = NULL;
+    if (ok) progress_give_way_to(output.fd);
     ok = ok && find(settings, &results, error);
     progress_clear();
     ok = ok && output_publish(&output, settings->build.force, error);

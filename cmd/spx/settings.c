@@ -6,6 +6,7 @@
 
 #include "cmd/spx/command.h"
 #include "cmd/spx/messages.h"
+#include "cmd/spx/progress.h"
 #include "formats/core/system.h"
 #include "pipeline/query/argument.h"
 #include "pipeline/runtime/output.h"
@@ -52,6 +53,14 @@ static bool choose_temp_dir(struct settings *settings, const char *output, struc
     return pool_check(&settings->pool, error);
 }
 
+/* A report or a list of rejects is written in the midst of the work. */
+static bool lists_to_screen(const char *path) {
+    struct stat status;
+    if (!path) return false;
+    return is_standard_stream(path) ? may_reach_screen(STDOUT_FILENO)
+                                    : stat(path, &status) == 0 && !S_ISREG(status.st_mode);
+}
+
 static bool complete_job(struct settings *settings, const char *output, struct error *error) {
     struct job *job = &settings->job;
     if (job->memory == UNSET) job->memory = MAX(system_memory() / 4, LEAST_MEMORY);
@@ -64,6 +73,8 @@ static bool complete_job(struct settings *settings, const char *output, struct e
         return fail_usage(error, "--memory must be at least %zuM", LEAST_MEMORY / MIB);
     job->threads = settings->threads;
     messages_attach(job, settings->quiet, settings->verbose);
+    if (lists_to_screen(settings->report.path) || lists_to_screen(settings->ingest.rejects))
+        job->on_progress = NULL;
     if (!choose_temp_dir(settings, output, error)) return false;
     sqlite3_temp_directory = (char *)job->temp_dir;
     return true;

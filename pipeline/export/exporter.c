@@ -28,6 +28,7 @@ static bool write_text(const struct exporter *exporter, struct export_pen *pen, 
         text = buffer_span(&pen->scratch);
     }
     pen->text.size = 0;
+    if (text.size) job_announce_results(exporter->job);
     return buffer_check(&pen->scratch, error) &&
            file_write(exporter->output->fd, text, exporter->output->target.name, error);
 }
@@ -157,7 +158,8 @@ bool export_dataset(struct dataset *dataset, const struct export_form *form, boo
     struct conveyor blocks = {.context = &run,
                               .count = dataset->blocks.count,
                               .work = put_block,
-                              .deliver = deliver_block};
+                              .deliver = deliver_block,
+                              .activity = "exporting"};
     bool ok = dataset_settle(dataset, error) &&
               dataset_fields(dataset, naming, &table.fields, error) &&
               exporter_begin(&run.exporter, table, output, dataset->job, error) &&

@@ -19,6 +19,7 @@ struct walker {
     uint64_t features;
 
     struct row_ranges all;
+    struct row_range extent; /* of their rowids, if progress is shown */
 
     /* Or the rows that the index has found, sorted so that the table is read front to back. */
     struct sorter *candidates;
@@ -100,14 +101,34 @@ static bool visit_stretch(void *context, struct item item, struct error *error) 
            (!walk->end_batch || walk->end_batch(walk->context, item, error));
 }
 
+static bool find_extent(struct walker *walker, struct error *error) {
+    const struct database *database = walker->walk->readers->databases;
+    const char *key = walker->all.key, *table = walker->all.table;
+    return database_integer(database, &walker->extent.first, error,
+                            "SELECT ifnull(min(t.\"%w\"), 0) FROM \"%w\" AS t", key, table) &&
+           database_integer(database, &walker->extent.last, error,
+                            "SELECT ifnull(max(t.\"%w\"), 0) FROM \"%w\" AS t", key, table);
+}
+
+/* Counting a whole table would take a pass of its own, so its rowids tell how far the walk is. */
+static struct progress progress_after(const struct walker *walker, const struct stretch *stretch) {
+    struct progress progress = {walker->walk->activity, walker->features, walker->found,
+                                PROGRESS_STEPS, walker->features};
+    struct row_range extent = walker->extent;
+    if (extent.first < extent.last) {
+        progress.done =
+            (uint64_t)MIN(stretch->ranges.items->last, extent.last) - (uint64_t)extent.first;
+        progress.total = (uint64_t)extent.last - (uint64_t)extent.first;
+    }
+    return progress;
+}
+
 static bool deliver_stretch(void *context, struct item item, struct error *error) {
     struct walker *walker = context;
     const struct feature_walk *walk = walker->walk;
     walker->features += walker->stretches[item.slot].features;
     if (walk->activity)
-        job_progress(&walk->readers->job,
-                     (struct progress){walk->activity, walker->features, walker->found,
-                                       PROGRESS_STEPS, walker->features});
+        job_progress(&walk->readers->job, progress_after(walker, &walker->stretches[item.slot]));
     return !walk->deliver || walk->deliver(walk->context, item, error);
 }
 
@@ -127,7 +148,8 @@ bool feature_walk_run(const struct feature_walk *walk, struct error *error) {
         feature_cursor_init(&walker.cursors[i], walk->table, &walk->readers->databases[i]);
 
     bool ok = ((walker.cursors && walker.stretches) || fail_memory(error)) &&
-              (!searches || find_candidates(&walker, error)) &&
+              (searches ? find_candidates(&walker, error)
+                        : !job->on_progress || find_extent(&walker, error)) &&
               conveyor_run(&stretches, job, error);
     for (size_t i = 0; walker.cursors && i < job->threads; i++)
         feature_cursor_release(&walker.cursors[i]);

@@ -15,6 +15,7 @@ struct result_tally {
 };
 
 bool results_write(const struct results *results, struct buffer *text, struct error *error) {
+    if (text->size) job_announce_results(results->job);
     bool ok = buffer_check(text, error) && file_write(results->output->fd, buffer_span(text),
                                                       results->output->target.name, error);
     text->size = 0;

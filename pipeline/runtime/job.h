@@ -39,3 +39,9 @@ PRINTF_LIKE(2, 3) void job_detail(const struct job *job, const char *format, ...
 static inline void job_progress(const struct job *job, struct progress progress) {
     if (job->on_progress) job->on_progress(progress);
 }
+
+/* Comes before results are written, as they may share a screen with the progress. The listener
+ * gets no activity. */
+static inline void job_announce_results(const struct job *job) {
+    job_progress(job, (struct progress){0});
+}

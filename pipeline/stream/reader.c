@@ -4,13 +4,14 @@
 #include <stdlib.h>
 
 #include "formats/sqlite/database.h"
+#include "pipeline/runtime/receipt.h"
 
 /* A frame is read in steps, so that a size which the bytes do not bear out costs no memory. */
 #define READ_STEP (16 * MIB)
 
 struct slot {
     SEPARATE struct frame frame;
-    uint64_t offset;
+    uint64_t offset, progress;
     struct buffer stored, room;
     struct compressor compressor;
     struct span plain;
@@ -20,6 +21,7 @@ struct slot {
 struct reading {
     struct input *input;
     const struct consumer *consumer;
+    const struct job *job;
     struct slot *slots;
 
     /* While taking. */
@@ -45,7 +47,7 @@ static bool fail_not_a_stream(struct span head, struct error *error) {
     if (span_starts_with(head, DATABASE_MAGIC))
         return fail_data(error,
                          "this is a database, not a stream; 'spx ingest' makes a stream of it");
-    if (text_starts_with(head, "{\"path\":"))
+    if (receipt_starts(head))
         return fail_data(error, "this is a receipt, not a stream; it is for 'spx verify'");
     return fail_data(
         error, "this is not an spx stream; pass it through 'spx ingest' first, or use 'spx load'");
@@ -83,6 +85,7 @@ static bool read_frame(struct reading *reading, struct slot *slot, struct error 
         if (slot->stored.size < goal) return fail_cut(error);
     }
     slot->offset = reading->offset;
+    slot->progress = input_progress(input);
     reading->offset += FRAME_HEADER_SIZE + slot->stored.size;
     reading->in_stream = slot->frame.kind != FRAME_TRAILER;
     return true;
@@ -147,6 +150,11 @@ static bool deliver_frame(void *context, struct item item, struct error *error) 
     reading->awaits_source = slot->frame.kind == FRAME_BLOCK;
     if (slot->frame.kind == FRAME_SOURCE) return end_source(reading, slot->plain, error);
     reading->rows += slot->rows;
+    /* In a pipe, the line is that of the stage before. */
+    if (reading->input->file_size)
+        job_progress(reading->job,
+                     (struct progress){"reading", slot->progress, reading->input->file_size,
+                                       PROGRESS_BYTES, reading->totals->rows + reading->rows});
     return reading->consumer->accept(reading->consumer->context, item, error);
 }
 
@@ -154,6 +162,7 @@ bool stream_read(struct input *input, const struct consumer *consumer, const str
                  struct trailer *totals, struct error *error) {
     struct reading reading = {.input = input,
                               .consumer = consumer,
+                              .job = job,
                               .totals = totals,
                               .slots = separate_array(conveyor_slots(job), sizeof(struct slot))};
     if (!reading.slots) return fail_memory(error);
