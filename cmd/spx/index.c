@@ -1,6 +1,9 @@
 #include "pipeline/index/index.h"
 
+#include <sys/stat.h>
+
 #include "cmd/spx/command.h"
+#include "pipeline/runtime/database_file.h"
 
 static const struct option_group OPTIONS = {
     "Index", (const struct option[]){
@@ -21,6 +24,17 @@ static const struct option_group OPTIONS = {
                  {0},
              }};
 
+/* What is no plain file is refused later, and opening a pipe here could wait for ever. */
+static bool expect_database(const char *path, struct error *error) {
+    struct stat status;
+    struct input input;
+    if (stat(path, &status) != 0 || !S_ISREG(status.st_mode)) return true;
+    bool ok = input_open(&input, path, error) && database_file_expect(&input, error) &&
+              (!input.filter || fail_data(error, "'%s' is compressed; unpack it first", path));
+    input_close(&input);
+    return ok;
+}
+
 static bool run(struct settings *settings, struct error *error) {
     const struct location_request *location = &settings->ingest.csv.location;
     struct index_options options = {settings->table,    location->x,
@@ -28,7 +42,8 @@ static bool run(struct settings *settings, struct error *error) {
                                     location->geometry, settings->build.layout_options};
     if (is_standard_stream(settings->operands[0]))
         return fail_usage(error, "name the database to index, as in 'spx index parcels.gpkg'");
-    return index_database(settings->operands[0], &options, &settings->job, error);
+    return expect_database(settings->operands[0], error) &&
+           index_database(settings->operands[0], &options, &settings->job, error);
 }
 
 const struct command INDEX_COMMAND = {

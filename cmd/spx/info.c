@@ -11,6 +11,7 @@ static const struct option_group OPTIONS = {
     "Output", (const struct option[]){
                   {"table", 0, OPTION_TEXT, FIELD(table), "NAME", "describe only this table"},
                   {"json", 0, OPTION_FLAG, FIELD(json), NULL, "print one line of JSON"},
+                  LOCK_TIMEOUT_OPTION,
                   {0},
               }};
 

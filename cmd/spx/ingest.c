@@ -47,6 +47,7 @@ static const struct option_group OUTPUT_OPTIONS = {
         {"compress", 'z', OPTION_FLAG, FIELD(compresses), NULL, "compress on standard output too"},
         {"force", 'f', OPTION_FLAG, FIELD(build.force), NULL,
          "replace a file that is not a stream"},
+        LOCK_TIMEOUT_OPTION,
         {0},
     }};
 

@@ -2,8 +2,10 @@
 #include <signal.h>
 #include <sqlite3.h>
 #include <stdlib.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
+#include "cmd/spx/advice.h"
 #include "cmd/spx/command.h"
 #include "cmd/spx/completion.h"
 #include "cmd/spx/cut_stream.h"
@@ -98,18 +100,23 @@ static bool find_command(const char *name, const struct command **found, struct 
         return fail_usage(
             error, "options such as '%s' come after a command; 'spx --help' lists the commands",
             name);
-    if (access(name, F_OK) == 0)
-        return fail_usage(error, "'%s' is a file, not a command; try 'spx load %s -o OUTPUT.gpkg'",
-                          name, name);
+    struct stat status;
+    if (stat(name, &status) == 0 && !S_ISDIR(status.st_mode)) {
+        error_set(error, ERROR_USAGE, "'%s' is a file, not a command", name);
+        return advise_on_file_as_command(name, error), false;
+    }
     return fail_usage(error, "unknown command '%s'; 'spx --help' lists them", name);
 }
 
 /* In a pipeline it is easy to give an option to the wrong stage. */
 static bool fail_options(const struct command *command, struct span unknown, struct error *error) {
-    for (size_t i = 0; unknown.size && i < COUNT_OF(COMMANDS); i++)
-        if (options_have(COMMANDS[i]->groups, unknown))
-            return fail_usage(error, "'--%s' is an option of 'spx %s', not of 'spx %s'",
-                              excerpt(unknown).text, COMMANDS[i]->name, command->name);
+    for (size_t i = 0; unknown.size && i < COUNT_OF(COMMANDS); i++) {
+        if (!options_have(COMMANDS[i]->groups, unknown)) continue;
+        error_set(error, ERROR_USAGE, "'--%s' is an option of 'spx %s', not of 'spx %s'",
+                  excerpt(unknown).text, COMMANDS[i]->name, command->name);
+        advise_on_foreign_option(command, unknown, error);
+        break;
+    }
     if (!strchr(error->message, '?')) error_append(error, "; see 'spx %s --help'", command->name);
     return false;
 }
@@ -122,10 +129,13 @@ static bool read_settings(const struct command *command, char **words, struct se
                        &unknown, error))
         return fail_options(command, unknown, error);
     if (settings->help || settings->version) return true;
-    if (settings->operand_count > command->most_operands)
-        return fail_usage(error, "'%s' is one file too many; the usage is 'spx %s %s'",
-                          words[command->most_operands], command->name, command->operands);
-    return settings_complete(settings, command, error);
+    if (settings->operand_count > command->most_operands) {
+        error_set(error, ERROR_USAGE, "'%s' is one file too many", words[command->most_operands]);
+        return advise_on_surplus(command, settings, error), false;
+    }
+    if (!settings_complete(settings, command, error)) return false;
+    advise_on_ending(command, settings);
+    return true;
 }
 
 struct call {
@@ -157,6 +167,7 @@ static bool run_command(const struct command *command, char **words, struct erro
         print_version();
     else if (ok)
         ok = run_with_crew((struct call){command, &settings, error, false});
+    if (!ok) advise_on_absence(command, &settings, error);
     if (!ok && settings.owes_stream) leave_cut_stream(words);
     pool_release(&settings.pool);
     return ok;
@@ -166,7 +177,7 @@ static bool run(char **words, struct error *error) {
     const struct command *command;
     struct span first = span_of(words[0]);
     bool asks_for_help = span_is(first, "help") || span_is(first, "--help") || span_is(first, "-h");
-    if (span_is(first, "--version")) return print_version(), true;
+    if (text_among(first, "--version version")) return print_version(), true;
     if (span_is(first, "--completion"))
         return completion_print(words[1], COMMANDS, COUNT_OF(COMMANDS), error);
     if (asks_for_help && !words[1]) return print_overview(stdout), true;

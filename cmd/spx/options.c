@@ -138,12 +138,27 @@ struct parser {
     struct error *error;
 };
 
+static bool is_option_word(const struct parser *parser, const char *word) {
+    const struct option *option;
+    struct error ignored;
+    if (word[0] != '-' || !word[1]) return false;
+    if (word[1] != '-')
+        return !word[2] && find_option(parser->groups, SPAN(""), word[1], &option, &ignored);
+    return options_have(parser->groups, (struct span){word + 2, strcspn(word + 2, "=")});
+}
+
 /* `attached` is what followed the option in its own word, or NULL. */
 static bool apply(struct parser *parser, const struct option *option, const char *attached) {
     if (option->type == OPTION_FLAG && attached)
         return fail_usage(parser->error, "--%s takes no value", option->name);
     if (option->type != OPTION_FLAG && !attached && !*parser->next)
         return fail_usage(parser->error, "--%s needs a value: %s", option->name, option->argument);
+    /* A value that was forgotten, or an empty variable, would make a file called --force. */
+    if (option->type != OPTION_FLAG && !attached && is_option_word(parser, *parser->next))
+        return fail_usage(
+            parser->error,
+            "--%s needs a value, %s, before '%s'; if that is the value, write --%s=%s",
+            option->name, option->argument, *parser->next, option->name, *parser->next);
     const char *word = attached ? attached : option->type == OPTION_FLAG ? "" : *parser->next++;
     return set_option(option, word, parser->settings, parser->pool, parser->error);
 }
@@ -160,6 +175,8 @@ static bool parse_long(struct parser *parser, const char *word) {
 
 static bool parse_letters(struct parser *parser, const char *letters) {
     const struct option *option;
+    if (strspn(letters, "0123456789.") > 0)
+        return fail_usage(parser->error, "'-%s' belongs to no option; " NUMBERS_ADVICE, letters);
     /* -force would otherwise be -f and then -o with the value "rce". */
     if (strlen(letters) > 2 && options_have(parser->groups, span_of(letters)))
         return fail_usage(parser->error, "unknown option '-%s'; did you mean '--%s'?", letters,

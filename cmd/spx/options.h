@@ -6,6 +6,8 @@
 #include "formats/core/error.h"
 #include "formats/core/pool.h"
 
+#define NUMBERS_ADVICE "the numbers of one value have commas between them, and no spaces"
+
 enum option_type {
     OPTION_FLAG,    /* bool */
     OPTION_TEXT,    /* const char *; if `argument` is "a|b|c", one of those */

@@ -97,19 +97,8 @@ static bool check_input(struct run *run, struct input *input, struct error *erro
     const struct settings *settings = run->settings;
     struct span head;
     if (!input_peek(input, DATABASE_MAGIC.size, &head, error)) return false;
-    if (!head.size)
-        return fail_data(error, "%s is empty%s", input->name,
-                         settings->has_operands ? ", and so not a database"
-                                                : "; did the command before this one fail?");
-    if (span_starts_with(head, STREAM_MAGIC))
-        return fail_data(error,
-                         "%s: this is a stream, not a database; pass it through 'spx build' first",
-                         input->name);
-    if (!span_equals(head, DATABASE_MAGIC))
-        return text_starts_with(text_trim(head), "{")
-                   ? check_receipts(run, input, error)
-                   : fail_data(error, "%s: this is not a SQLite database, nor a receipt",
-                               input->name);
+    if (text_starts_with(text_trim(head), "{")) return check_receipts(run, input, error);
+    if (!database_file_expect(input, error)) return false;
     struct temporary copy = {0};
     const char *path;
     bool ok = database_file_of(input, &settings->job, &copy, &path, error) &&

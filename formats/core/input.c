@@ -21,7 +21,7 @@ static bool open_file(struct input *input, const char *path, struct error *error
     if (input->fd < 0 || fstat(input->fd, &status) != 0)
         return fail_errno(error, "cannot open '%s'", input->name);
     if (S_ISDIR(status.st_mode))
-        return fail_usage(error, "'%s' is a folder; name the files in it", input->name);
+        return fail_usage(error, "'%s' is a folder; name a file in it", input->name);
     if (S_ISREG(status.st_mode)) input->file_size = (uint64_t)status.st_size;
     if (S_ISFIFO(status.st_mode)) pipe_enlarge(input->fd);
     return true;

@@ -73,7 +73,7 @@ bool database_open(struct database *database, const char *path, enum database_ac
     struct stat status;
     if (stat(path, &status) != 0) return fail_errno(error, "cannot open '%s'", path);
     if (!S_ISREG(status.st_mode))
-        return fail_usage(error, "'%s' is %s, not a database file", path,
+        return fail_usage(error, "'%s' is %s; name a database file", path,
                           S_ISDIR(status.st_mode) ? "a folder" : "a pipe or a device");
 
     if (!open_handle(database, path,

@@ -5,6 +5,7 @@
 #include "pipeline/dataset/fields.h"
 #include "pipeline/layouts/places.h"
 #include "pipeline/runtime/database_file.h"
+#include "pipeline/runtime/receipt.h"
 #include "pipeline/stream/reader.h"
 #include "rtree/check.h"
 
@@ -135,6 +136,7 @@ bool info_read(struct input *input, const char *table, struct job *job, struct i
                           input->name);
     if (span_starts_with(head, STREAM_MAGIC) || !head.size)
         return read_stream(input, job, info, error);
+    if (receipt_starts(head)) return database_file_expect(input, error);
     if (!span_equals(head, DATABASE_MAGIC))
         return fail_data(error,
                          "%s: this is neither a database nor a stream; for another format, use "

@@ -5,14 +5,9 @@
 static bool open_file(struct query_source *source, struct source_request request,
                       const struct job *job, struct error *error) {
     struct input input;
-    struct span head;
     const char *path;
-    bool ok =
-        input_open(&input, request.path, error) &&
-        input_peek(&input, DATABASE_MAGIC.size, &head, error) &&
-        (span_equals(head, DATABASE_MAGIC) ||
-         fail_data(error, "%s: this is not a SQLite database; 'spx load' makes one", input.name)) &&
-        database_file_of(&input, job, &source->copy, &path, error);
+    bool ok = input_open(&input, request.path, error) && database_file_expect(&input, error) &&
+              database_file_of(&input, job, &source->copy, &path, error);
     const char *name = input.name;
     /* Closing it later would drop SQLite's locks on the file. */
     input_close(&input);

@@ -9,3 +9,6 @@
  * The caller releases `copy`, which starts as all zeros. */
 bool database_file_of(struct input *input, const struct job *job, struct temporary *copy,
                       const char **path, struct error *error);
+
+/* Refuses an input that is no database, and says what makes one of it. */
+bool database_file_expect(struct input *input, struct error *error);

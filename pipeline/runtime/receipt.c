@@ -53,10 +53,12 @@ bool receipt_take(struct span *text, struct pool *pool, struct receipt *receipt,
         found |= take_member(&json, name, pool, &bytes, receipt);
     *text = text_trim(span_between(json.at, json.end));
 
-    bool ok = buffer_check(&string, error) && buffer_check(&bytes, error) &&
-              pool_check(pool, error) &&
-              ((!json.failed_at && found == HAS_ALL) ||
-               fail_data(error, "this is neither a receipt from 'spx build -o' nor a database"));
+    bool ok =
+        buffer_check(&string, error) && buffer_check(&bytes, error) && pool_check(pool, error) &&
+        ((!json.failed_at && found == HAS_ALL) ||
+         fail_data(
+             error,
+             "this is neither a receipt from 'spx build -o' nor a database; 'spx load' makes one"));
     buffer_release(&string);
     buffer_release(&bytes);
     return ok;

@@ -55,7 +55,10 @@ commands() {
 @test "a file in place of a command is pointed to load" {
     write_shops
     exits 2 spx shops.csv
-    says "try 'spx load shops.csv -o OUTPUT.gpkg'"
+    says "try: spx load shops.csv -o OUTPUT.gpkg"
+    touch "Jo's shops.gpkg"
+    exits 2 spx "Jo's shops.gpkg"
+    says "try: spx info 'Jo'\\''s shops.gpkg'"
 }
 
 @test "a mistyped option gets a suggestion" {
@@ -74,7 +77,9 @@ commands() {
 
 @test "an option given to the wrong stage is pointed to the right one" {
     exits 2 spx build --srs=EPSG:4326
-    says_only "spx build: '--srs' is an option of 'spx ingest', not of 'spx build'"
+    says "spx build: '--srs' is an option of 'spx ingest', not of 'spx build'; see"
+    exits 2 spx query --layer shops
+    says "not of 'spx query', which has --table"
     exits 2 spx ingest --index-only
     says "is an option of 'spx build'"
 }
@@ -86,6 +91,11 @@ commands() {
         says "$message"
     done <<'END'
 build -o|--output needs a value
+build -o --force|--output needs a value, DB, before '--force'
+build --table -o t.db|if that is the value, write --table=-o
+query a.db --bbox -71 43 -70 44|'-70' belongs to no option; the numbers of one value have commas
+query a.db --near -70, 43|'43' is one file too many; the numbers of one value have commas
+query a.db out.csv|to write to it, put -o before it
 build --force=yes|--force takes no value
 build -j 0|--threads takes a number from 1
 build -j two|--threads takes a whole number, not 'two'
@@ -118,9 +128,9 @@ END
 }
 
 @test "a file that cannot be opened is a failure of the system" {
-    for command in ingest build verify info; do
+    for command in ingest build verify index query export info; do
         exits 4 spx "$command" absent
-        says_only "spx $command: cannot open 'absent': No such file or directory"
+        says "spx $command: cannot open 'absent': No such file or directory; check its name"
     done
 }
 
