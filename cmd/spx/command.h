@@ -47,6 +47,9 @@ struct settings {
             "how long to wait for a lock (default: 10)"                                            \
     }
 
+#define COUNT_OPTION                                                                               \
+    { "count", 0, OPTION_FLAG, FIELD(results.count), NULL, "print only how many there are" }
+
 #define ESCAPE_FORMULAS_OPTION                                                                     \
     {                                                                                              \
         "escape-formulas", 0, OPTION_FLAG, FIELD(results.escapes_formulas), NULL,                  \

@@ -49,7 +49,7 @@ const struct option_group RESULT_OPTIONS = {
     (const struct option[]){
         {"to", 0, OPTION_TEXT, FIELD(results.to), "csv|geojson|geojsonseq|wkt|wkb|ids|svg|spx",
          "the form to write (default: csv)"},
-        {"count", 0, OPTION_FLAG, FIELD(results.count), NULL, "print only how many there are"},
+        COUNT_OPTION,
         ESCAPE_FORMULAS_OPTION,
         {"output", 'o', OPTION_TEXT, FIELD(output), "FILE", "write to FILE, whole or not at all"},
         {"force", 'f', OPTION_FLAG, FIELD(build.force), NULL, "replace FILE if it exists"},
@@ -63,11 +63,13 @@ bool write_results(struct settings *settings,
                    struct error *error) {
     struct output output = {0};
     struct results results = {0};
-    bool ok = (!results_are_binary(&settings->results) ||
-               expect_piped_output(settings, "this form", error)) &&
-              output_open(&output, settings->output, error) &&
-              output_check_new(&output, settings->build.force, error) &&
-              results_open(&results, settings->results, &output, &settings->job, error);
+    bool ok =
+        (!results_are_binary(&settings->results) ||
+         expect_piped_output(
+             settings, strcmp(settings->results.to, "wkb") == 0 ? "WKB" : "a stream", error)) &&
+        output_open(&output, settings->output, error) &&
+        output_check_new(&output, settings->build.force, error) &&
+        results_open(&results, settings->results, &output, &settings->job, error);
     settings->owes_stream &= !ok;
     if (ok) progress_give_way_to(output.fd);
     ok = ok && find(settings, &results, error);

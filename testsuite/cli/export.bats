@@ -125,3 +125,29 @@ plain,'
     same "$(jq -sc 'map(.id)' <<<"$output")" '["{\"a\":1}","true"]'
     says "wrote a string for an id that is neither a string nor a number, in 2 rows"
 }
+
+@test "--count prints how many rows all the streams have" {
+    write_shops
+    spx ingest shops.csv -o shops.spx
+    same "$(spx export --count shops.spx shops.spx)" 6
+    exits 2 spx export --count --to wkt shops.spx
+    says "does not go with --to"
+}
+
+@test "ids are the keys that build would give, in the order they came" {
+    exports ids id,x,y 30,1,2 10,, 20,5,6
+    same "$output" $'30\n10\n20'
+    exports ids id,x,y a,1,2 b,3,4
+    same "$output" $'1\n2'
+}
+
+@test "a picture of a stream is that of its table" {
+    write_shops
+    write boxes.csv minx,maxx,miny,maxy 0,1,0,1 2,4,2,3
+    for file in shops.csv boxes.csv "$ROOT/samples/shops.csv" "$ROOT/samples/parcels.geojson"; do
+        spx load "$file" -fo t.db
+        spx ingest "$file" | spx export --to svg >stream.svg
+        contains "$(cat stream.svg)" "<path"
+        spx query t.db --to svg | cmp - stream.svg
+    done
+}
