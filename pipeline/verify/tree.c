@@ -69,7 +69,8 @@ static bool visit_batch(void *context, struct item item, struct error *error) {
                          "node %" PRId64 ", a child of node %" PRId64 ", is missing", node->key,
                          parent_of(walk, level, node));
     }
-    return statement_finish(&nodes.rows, error) & statement_finish(&parents.rows, error) && ok;
+    ok = statement_finish(&nodes.rows, error) && ok;
+    return statement_finish(&parents.rows, error) && ok;
 }
 
 static bool gather_batch(void *context, struct item item, struct error *error) {
