@@ -3,7 +3,7 @@
 #include "formats/core/decimal.h"
 #include "formats/csv/records.h"
 
-enum { WORD_MAX = 32, HELP_COLUMN = 26 };
+enum { WORD_MAX = 32, HELP_COLUMN = 26, HELP_WIDTH = 100, CHOICES_COLUMN = 10 };
 
 /* The edits, among them swaps of neighbours, that turn one word into another. */
 static size_t edit_distance(struct span a, struct span b) {
@@ -207,14 +207,27 @@ bool options_parse(const struct option_group *const *groups, char **words, size_
     return true;
 }
 
+/* A long list of choices goes on in the next line. Returns the column where it ends. */
+static int print_argument(const char *argument, int column, FILE *out) {
+    column += fprintf(out, " ");
+    while (*argument) {
+        int size = (int)strcspn(argument, "|");
+        size += argument[size] == '|';
+        if (column + size > HELP_WIDTH) column = fprintf(out, "\n%*s", CHOICES_COLUMN, "") - 1;
+        column += fprintf(out, "%.*s", size, argument);
+        argument += size;
+    }
+    return column;
+}
+
 void options_print(const struct option_group *const *groups, FILE *out) {
     for (; *groups; groups++) {
         fprintf(out, "\n%s:\n", (*groups)->title);
         for (const struct option *option = (*groups)->options; option->name; option++) {
             int width =
                 option->letter ? fprintf(out, "  -%c, ", option->letter) : fprintf(out, "      ");
-            width += fprintf(out, "--%s%s%s", option->name, option->argument ? " " : "",
-                             option->argument ? option->argument : "");
+            width += fprintf(out, "--%s", option->name);
+            if (option->argument) width = print_argument(option->argument, width, out);
             if (width + 2 > HELP_COLUMN) width = 0, fputc('\n', out);
             fprintf(out, "%*s%s\n", HELP_COLUMN - width, "", option->help);
         }
