@@ -7,6 +7,8 @@
 #include "formats/core/decimal.h"
 
 #define DATABASE_ENDINGS "gpkg db sqlite sqlite3"
+#define NAME_ADVICE "; check its name and its folder"
+#define OUTPUT_ADVICE "; to write to it, put -o before it"
 
 static struct span ending_of(const char *path) {
     const char *dot = strrchr(path, '.');
@@ -70,7 +72,7 @@ void advise_on_surplus(const struct command *command, const struct settings *set
     if (parse_double(span_of(surplus), &number))
         error_append(error, "; " NUMBERS_ADVICE);
     else if (lacks_output(command, settings) && !exists(surplus))
-        error_append(error, "; to write to it, put -o before it");
+        error_append(error, OUTPUT_ADVICE);
     else
         error_append(error, "; the usage is 'spx %s %s'", command->name, command->operands);
 }
@@ -110,13 +112,13 @@ void advise_on_absence(const struct command *command, const struct settings *set
         if (advise_on_spaces(settings, i, error) || advise_on_spelling(path, error)) return;
         bool may_be_output = i && i + 1 == settings->operand_count &&
                              command->most_operands == SIZE_MAX && lacks_output(command, settings);
-        error_append(error, may_be_output ? "; to write to it, put -o before it"
-                                          : "; check its name and its folder");
+        error_append(error, may_be_output ? OUTPUT_ADVICE : NAME_ADVICE);
     }
     const char *outputs[] = {settings->output, settings->report.path, settings->ingest.rejects};
     for (size_t i = 0; i < COUNT_OF(outputs); i++)
         if (outputs[i] && is_about(error, outputs[i]))
             error_append(error, "; make its folder first");
+    if (text_ends_with(span_of(error->message), strerror(ENOENT))) error_append(error, NAME_ADVICE);
 }
 
 void advise_on_ending(const struct command *command, const struct settings *settings) {

@@ -14,7 +14,7 @@ void advise_on_foreign_option(const struct command *command, struct span name, s
 void advise_on_surplus(const struct command *command, const struct settings *settings,
                        struct error *error);
 
-/* For any failure. It adds nothing unless that is of an operand or a folder that is not there. */
+/* For any failure. It adds nothing unless that is of a file or a folder that is not there. */
 void advise_on_absence(const struct command *command, const struct settings *settings,
                        struct error *error);
 

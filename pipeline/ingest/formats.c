@@ -220,7 +220,8 @@ bool reader_choose_format(struct reader *reader, struct error *error) {
     if (reader->options->from && !named)
         return fail_usage(error, "unknown format '%s'", reader->options->from);
     if (!input_peek(&reader->input, HEAD_BYTES, &head, error)) return false;
-    if (!head.size) return fail_data(error, "%s: the input is empty", name);
+    if (!head.size)
+        return fail_data(error, "%s: the input is empty; did the command that made it fail?", name);
     if (!refuse_foreign(reader, head, error)) return false;
 
     bool is_database = span_starts_with(head, DATABASE_MAGIC);

@@ -121,7 +121,10 @@ static bool check_layer(struct filter *filter, struct error *error) {
             return false;
     }
     if (!table->dimensions && (needs_plane || options->range))
-        return fail_usage(error, "the rows of '%s' have no location", layer->name);
+        return fail_usage(
+            error,
+            "the rows of '%s' have no location; 'spx index --help' shows how to give them one",
+            layer->name);
     if ((needs_plane && table->dimensions != 2) ||
         (options->range && filter->range_dimensions != table->dimensions))
         return fail_usage(error, "'%s' has %zu dimension%s; give --range with MIN,MAX for each",

@@ -12,7 +12,8 @@ struct picture {
 
 static bool begin_picture(struct results *results, struct error *error) {
     if (results->table->dimensions != 2)
-        return fail_usage(error, "a picture needs features in a plane");
+        return fail_usage(error,
+                          "a picture needs features in a plane; choose another form with --to");
     struct picture *picture = results->state = calloc(1, sizeof *picture);
     if (!picture || !(picture->sketches =
                           separate_array(conveyor_slots(results->job), sizeof *picture->sketches)))

@@ -87,3 +87,17 @@ make_each_kind() {
     same "$(spx ingest shops.gpkg --lock-timeout 1 | spx export)" "$(spx query shops.gpkg)"
     same "$(spx info shops.gpkg --lock-timeout 1)" "$(spx info shops.gpkg)"
 }
+
+@test "a missing shape, an empty file and rows with no location each get a next step" {
+    make_each_kind
+    exits 4 spx query shops.gpkg --within @absent
+    says "check its name and its folder"
+    exits 3 spx load empty -o t.db
+    says "did the command that made it fail?"
+    sqlite3 plain.db 'CREATE TABLE t(lon, lat)'
+    exits 2 spx query plain.db --table t --bbox 0,0,1,1
+    says "'spx index --help' shows how to give them one"
+    spx ingest --no-geometry shops.csv -o plain.spx
+    exits 2 spx export --to svg plain.spx
+    says "choose another form with --to"
+}
