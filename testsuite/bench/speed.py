@@ -1,6 +1,7 @@
 """Races between spx and its peers, in wall time."""
 
 import os
+import shlex
 import statistics
 import time
 from collections.abc import Iterator, Sequence
@@ -32,7 +33,7 @@ def time_attempt(attempt: Attempt, rows: int) -> float:
     settle(attempt.input)
     seconds, printed = time_pipeline(attempt.commands)
     if (done := attempt.rows_done(printed)) != rows:
-        raise BenchError(f"{attempt.commands[-1][0]} did {done} of {rows} rows")
+        raise BenchError(f"{done} of {rows} rows from: {shlex.join(map(str, attempt.commands[-1]))}")
     if attempt.output:
         attempt.output.unlink()
     return seconds
