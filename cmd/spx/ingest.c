@@ -51,18 +51,9 @@ static const struct option_group OUTPUT_OPTIONS = {
         {0},
     }};
 
-/* A Makefile rule makes its stream anew each time; anything else under that name is a mistake. */
 static bool check_replaceable(const struct output *output, struct error *error) {
-    struct input old;
-    struct span head;
-    if (output->target.kind != TARGET_FILE) return true;
-    bool ok = input_open(&old, output->target.path, error) &&
-              input_peek(&old, STREAM_MAGIC.size, &head, error) &&
-              (span_equals(head, STREAM_MAGIC) ||
-               fail_usage(error, "'%s' exists, and is not a stream; replace it with --force",
-                          output->target.name));
-    input_close(&old);
-    return ok;
+    return output_check_earlier(output, (const char *[]){STREAM_MAGIC.data, NULL},
+                                "is not a stream; replace it with --force", error);
 }
 
 static bool run(struct settings *settings, struct error *error) {

@@ -181,6 +181,9 @@ static bool begin_run(struct ingestion *run, const char *const *paths, size_t co
     if (options->rejects &&
         !(target_check_distinct(options->rejects, paths, count, error) &&
           output_open(&run->rejects, options->rejects, error) &&
+          output_check_earlier(&run->rejects, (const char *[]){REJECTS_HEADER, NULL},
+                               "is not a list of rejects; remove it, or name another file",
+                               error) &&
           file_write(run->rejects.fd, SPAN(REJECTS_HEADER), options->rejects, error)))
         return false;
     run->chunks = separate_array(conveyor_slots(run->job), sizeof *run->chunks);

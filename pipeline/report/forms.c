@@ -7,6 +7,9 @@
 #include "pipeline/report/map.h"
 #include "pipeline/report/topics.h"
 
+#define JSON_OPENING "{\"table\":"
+#define HTML_OPENING "<!DOCTYPE html>\n<html class=\"spx-report\""
+
 /* A page with more rows than this of each topic would be no use to read. */
 enum { MOST_HTML_ROWS = 1000 };
 
@@ -51,7 +54,7 @@ static void put_csv(struct report *report, const struct topic *topic,
 }
 
 static void begin_json(struct report *report) {
-    buffer_put_string(&report->text, "{\"table\":");
+    buffer_put_string(&report->text, JSON_OPENING);
     json_put_string(&report->text, span_of(report->table.layer->name));
     buffer_printf(&report->text, ",\"features\":%" PRIu64, report->features);
 }
@@ -128,8 +131,8 @@ static void end_html_topic(struct report *report, const struct topic *topic) {
 }
 
 /* The page is well-formed XML too, so that any parser can take it apart. */
-static const char HTML_HEAD[] =
-    "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\"/>\n"
+static const char HTML_HEAD[] = HTML_OPENING
+    " lang=\"en\">\n<head>\n<meta charset=\"utf-8\"/>\n"
     "<meta http-equiv=\"Content-Security-Policy\" "
     "content=\"default-src 'none'; style-src 'unsafe-inline'\"/>\n"
     "<meta name=\"viewport\" content=\"width=device-width\"/>\n<style>"
@@ -169,12 +172,26 @@ static void end_html(struct report *report, struct span summary) {
 }
 
 static const struct report_form FORMS[] = {
-    {"csv -", .has_one_topic = true, .begin_topic = begin_csv, .put_row = put_csv},
-    {"json", .begin = begin_json, .begin_topic = begin_json_topic, .put_row = put_json,
-     .end_topic = end_json_topic, .end = end_json},
-    {"svg", .has_map = true, .end = end_svg},
-    {"html htm", .has_map = true, .begin_topic = begin_html_topic, .put_row = put_html,
-     .end_topic = end_html_topic, .end = end_html},
+    {"csv -",
+     {RELATION_COLUMNS "\n", PAIR_COLUMNS "\n", VALIDITY_COLUMNS "\n"},
+     .has_one_topic = true,
+     .begin_topic = begin_csv,
+     .put_row = put_csv},
+    {"json",
+     {JSON_OPENING},
+     .begin = begin_json,
+     .begin_topic = begin_json_topic,
+     .put_row = put_json,
+     .end_topic = end_json_topic,
+     .end = end_json},
+    {"svg", {MAP_OPENING}, .has_map = true, .end = end_svg},
+    {"html htm",
+     {HTML_OPENING},
+     .has_map = true,
+     .begin_topic = begin_html_topic,
+     .put_row = put_html,
+     .end_topic = end_html_topic,
+     .end = end_html},
 };
 
 const struct report_form *report_form_of(const char *path) {

@@ -322,8 +322,8 @@ void map_put(const struct map *map, struct buffer *out) {
     struct legend legend = legend_of(map);
     int height = legend.y + LEGEND_LINE / 2;
     buffer_printf(out,
-                  "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"%d\" height=\"%d\" "
-                  "viewBox=\"0 0 %d %d\">\n<title>",
+                  MAP_OPENING " xmlns=\"http://www.w3.org/2000/svg\" width=\"%d\" height=\"%d\" "
+                              "viewBox=\"0 0 %d %d\">\n<title>",
                   view->width / SVG_PIXEL, height / SVG_PIXEL, view->width, height);
     svg_put_text(out, span_of(map->report->table.layer->name));
     buffer_printf(out,

@@ -3,6 +3,8 @@
 
 #include "pipeline/report/report.h"
 
+#define MAP_OPENING "<svg class=\"spx-report\""
+
 /* Draws all but the findings. NULL on failure. */
 struct map *map_new(const struct report *report, const struct layer_verdict *verdict,
                     struct error *error);

@@ -61,7 +61,9 @@ static bool open_file(struct report *report, const char *path, struct error *err
                           "--report goes by the file's ending, which must be .csv, .json, .svg or "
                           ".html, and this is '%s'",
                           path);
-    return choose_listed(report, error) && output_open(&report->output, path, error);
+    return choose_listed(report, error) && output_open(&report->output, path, error) &&
+           output_check_earlier(&report->output, report->form->openings,
+                                "is not a report; remove it, or name another file", error);
 }
 
 static bool read_shape(struct topic *topic, const char *text, const char *report_path,

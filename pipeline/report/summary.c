@@ -5,11 +5,12 @@
 #include "pipeline/report/topics.h"
 
 const struct topic_words TOPIC_WORDS[] = {
-    {"--within", "within", "Features within the shape", "id,relation"},
-    {"--overlap", "overlap", "Features that overlap the shape", "id,relation"},
-    {"--expect-within", "expect_within", "Features that are not within the shape", "id,relation"},
-    {"--pairs", "pairs", "Pairs whose interiors meet", "a,b,relation"},
-    {"--validity", "validity", "Invalid geometries", "id,reason,x,y"},
+    {"--within", "within", "Features within the shape", RELATION_COLUMNS},
+    {"--overlap", "overlap", "Features that overlap the shape", RELATION_COLUMNS},
+    {"--expect-within", "expect_within", "Features that are not within the shape",
+     RELATION_COLUMNS},
+    {"--pairs", "pairs", "Pairs whose interiors meet", PAIR_COLUMNS},
+    {"--validity", "validity", "Invalid geometries", VALIDITY_COLUMNS},
 };
 
 const char *const RELATION_WORDS[] = {"outside",  "overlaps", "within",

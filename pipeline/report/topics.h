@@ -11,6 +11,10 @@ bool list_invalid(struct report *report, struct topic *topic, struct error *erro
 bool report_list(struct report *report, struct topic *topic, const struct report_row *row,
                  struct error *error);
 
+#define RELATION_COLUMNS "id,relation"
+#define PAIR_COLUMNS "a,b,relation"
+#define VALIDITY_COLUMNS "id,reason,x,y"
+
 struct topic_words {
     const char *option, *member; /* on the command line, and in JSON */
     const char *title, *columns;
@@ -24,7 +28,8 @@ void topic_put_counts(const struct report *report, const struct topic *topic, st
 
 /* A form appends to the report's text. Any function may be NULL. */
 struct report_form {
-    const char *endings; /* between spaces */
+    const char *endings;     /* between spaces */
+    const char *openings[4]; /* a file of this form starts with one; NULL ends them */
     bool has_one_topic, has_map;
     void (*begin)(struct report *report);
     void (*begin_topic)(struct report *report, const struct topic *topic);

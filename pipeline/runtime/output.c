@@ -7,6 +7,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include "formats/core/input.h"
 #include "formats/core/system.h"
 
 enum { MOST_LINKS = 40 };
@@ -113,6 +114,18 @@ bool output_open(struct output *output, const char *name, struct error *error) {
 bool output_check_new(const struct output *output, bool replace, struct error *error) {
     return replace || output->target.kind != TARGET_FILE ||
            fail_usage(error, "'%s' exists; replace it with --force", output->target.name);
+}
+
+bool output_check_earlier(const struct output *output, const char *const *openings,
+                          const char *complaint, struct error *error) {
+    if (output->target.kind != TARGET_FILE) return true;
+    struct input old;
+    struct span head;
+    bool ok = input_open(&old, output->target.path, error) && input_peek(&old, KIB, &head, error);
+    while (ok && *openings && !span_starts_with(head, span_of(*openings))) openings++;
+    input_close(&old);
+    return ok &&
+           (*openings || fail_usage(error, "'%s' exists, and %s", output->target.name, complaint));
 }
 
 /* Failure sets errno. */

@@ -33,6 +33,12 @@ bool output_open(struct output *output, const char *name, struct error *error);
 /* Unless `replace`, refuses a target that holds anything. */
 bool output_check_new(const struct output *output, bool replace, struct error *error);
 
+/* For what a Makefile rule makes anew each time: refuses a target that holds anything but an
+ * earlier one, which starts with one of `openings`. They end with NULL. `complaint` follows
+ * "exists, and". */
+bool output_check_earlier(const struct output *output, const char *const *openings,
+                          const char *complaint, struct error *error);
+
 /* Unless `replace`, this refuses a file that has appeared at the target since it was opened. */
 bool output_publish(struct output *output, bool replace, struct error *error);
 

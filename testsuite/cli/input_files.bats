@@ -116,3 +116,14 @@ is_named() {
     exits 2 spx load shops.csv --on-error skip --rejects ./shops.csv -o out.db
     same "$(head -n 1 shops.csv)" name,lon,lat
 }
+
+@test "--rejects replaces an earlier list, and no other file" {
+    write_shops
+    write bad.csv lon,lat 1,2 3,x
+    exits 2 spx load bad.csv --on-error skip --rejects shops.csv -o out.db
+    says "'shops.csv' exists, and is not a list of rejects"
+    same "$(head -n 1 shops.csv)" name,lon,lat
+    spx load bad.csv --on-error skip --rejects rejects.csv -o out.db
+    spx load shops.csv --on-error skip --rejects rejects.csv -o out.db
+    same "$(cat rejects.csv)" file,line,reason,text
+}

@@ -88,6 +88,22 @@ zones.gpkg: ok"
     same "$(cat area.json zones.csv)" "$before"
 }
 
+@test "a report replaces an earlier report, and no other file" {
+    write_zones
+    spx load zones.csv -o zones.db
+    for file in old.csv old.json old.svg old.html; do
+        write "$file" '<svg>' id,name
+        exits 2 spx verify zones.db --pairs --report "$file"
+        says "'$file' exists, and is not a report"
+        same "$(cat "$file")" $'<svg>\nid,name'
+        rm "$file"
+        for topic in --validity --within=0,0,1,1 --pairs --pairs; do
+            exits 0 spx verify zones.db "$topic" --report "$file"
+        done
+    done
+    same "$(head -n 1 old.csv)" a,b,relation
+}
+
 @test "boxes that are not in a plane can be counted, and no more" {
     write cubes.csv a,b,c,d,e,f 0,1,0,1,0,1
     spx load --box a,b,c,d,e,f --expect-rows 1..1 cubes.csv -o cubes.db
