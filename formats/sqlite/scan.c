@@ -1,25 +1,23 @@
 #include "formats/sqlite/scan.h"
 
-#define POINTER_TYPE "spx_scan"
-
 struct run {
     const struct scan *scan;
+    int64_t last;
     struct error *error;
-    bool has_failed;
+    bool has_ended, has_failed;
 };
 
-/* The run comes as the first argument, and is kept, as asking for it again would compare its type's
- * name. */
-static void step(sqlite3_context *call, int count, sqlite3_value **arguments) {
-    struct run **kept = sqlite3_aggregate_context(call, sizeof(struct run *));
-    if (!kept) {
-        sqlite3_result_error_nomem(call);
-        return;
+/* This thread's. As an argument, it would cost time for each row. */
+static _Thread_local struct run *current;
+
+/* An error is the only way for an aggregate to stop its statement. */
+static void step(sqlite3_context *call, int count, sqlite3_value **row) {
+    struct run *run = current;
+    if (run && count) {
+        run->has_ended = sqlite3_value_int64(row[0]) > run->last;
+        run->has_failed = !run->has_ended && !run->scan->visit(run->scan->context, row, run->error);
+        if (!run->has_ended && !run->has_failed) return;
     }
-    if (!*kept && count) *kept = sqlite3_value_pointer(arguments[0], POINTER_TYPE);
-    struct run *run = *kept;
-    if (run && run->scan->visit(run->scan->context, arguments + 1, run->error)) return;
-    if (run) run->has_failed = true;
     sqlite3_result_error(call, "the scan was stopped", -1);
 }
 
@@ -36,21 +34,21 @@ bool scan_register(const struct database *database, struct error *error) {
 
 bool database_scan(const struct database *database, const struct scan *scan, struct row_range range,
                    struct error *error) {
-    struct run run = {scan, error, false};
+    struct run run = {.scan = scan, .last = range.last, .error = error}, *outer = current;
     struct buffer columns = {0};
     for (size_t i = 0; i < scan->column_count; i++)
         sql_append(&columns, ", t.\"%w\"", scan->columns[i]);
     struct statement all =
         statement_prepare(database,
-                          "SELECT spx_scan(?1, t.\"%w\"%s) FROM \"%w\" AS t NOT INDEXED WHERE "
-                          "t.\"%w\" BETWEEN ?2 AND ?3",
+                          "SELECT spx_scan(t.\"%w\"%s) FROM \"%w\" AS t NOT INDEXED WHERE "
+                          "t.\"%w\" >= ?1",
                           scan->key, buffer_string(&columns), scan->table, scan->key);
     buffer_check(&columns, &all.error);
     buffer_release(&columns);
-    if (all.handle) sqlite3_bind_pointer(all.handle, 1, &run, POINTER_TYPE, NULL);
-    statement_bind(&all, 2, sql_integer(range.first));
-    statement_bind(&all, 3, sql_integer(range.last));
+    statement_bind(&all, 1, sql_integer(range.first));
+    current = &run;
     statement_next(&all);
+    current = outer;
     statement_release(&all);
-    return !run.has_failed && statement_check(&all, error);
+    return run.has_ended || (!run.has_failed && statement_check(&all, error));
 }
