@@ -10,7 +10,7 @@
 #define LARGEST_SLAB (8 * MIB)
 
 /* Spilled data is read back within seconds, so speed matters more than size. */
-#define SPILL_LEVEL (-3)
+#define SPILL_LEVEL (-40)
 #define SPILL_NAME "a temporary file (--temp-dir says where they go)"
 
 struct slab {
