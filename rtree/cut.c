@@ -78,7 +78,10 @@ static size_t best_axis(size_t dimensions, const struct lengths *spread,
 /* The spread that is left to each of `nodes` after cuts on the best axes. */
 static struct lengths spread_within(size_t dimensions, struct lengths spread,
                                     const struct lengths *added, double nodes) {
-    for (; nodes > 1; nodes /= 2) spread.on[best_axis(dimensions, &spread, added)] /= MIN(nodes, 2);
+    while (nodes > 1) {
+        spread.on[best_axis(dimensions, &spread, added)] /= MIN(nodes, 2);
+        nodes /= 2;
+    }
     return spread;
 }
 

@@ -98,6 +98,7 @@ static void tile_group(struct tiling *tiling, struct rtree_group group, size_t f
 void rtree_tile(const struct rtree_packer *packer, struct rtree_group group,
                 struct rtree_entries entries) {
     struct tiling tiling;
+    if (!entries.count) return;
     tiling.packer = packer;
     tiling.entries = entries = rtree_in_plane(entries);
     sort_all(&tiling);

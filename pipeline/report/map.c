@@ -33,14 +33,14 @@ struct mark {
 };
 
 struct map {
+    struct sketch sketch;
+    struct shape_cache cache;
+    struct judge judge;
+
     const struct report *report;
     struct canvas canvas;
     struct buffer shapes, nodes, flaws;
     size_t depth, lowest_level; /* the levels from the second up to below the first are drawn */
-
-    struct judge judge;
-    struct shape_cache cache;
-    struct sketch sketch;
     uint64_t counts[INK_COUNT];
     LIST(struct mark) marks;
     struct mark recent[REMEMBERED_ROWS]; /* as a feature may be in many pairs */
