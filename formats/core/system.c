@@ -45,11 +45,11 @@ bool file_read_at(int fd, void *out, size_t size, uint64_t offset, const char *n
     return true;
 }
 
-void file_start_writeback(int fd, uint64_t offset, uint64_t size) {
+void file_start_writeback(int fd) {
 #ifdef SYNC_FILE_RANGE_WRITE
-    sync_file_range(fd, (off_t)offset, (off_t)size, SYNC_FILE_RANGE_WRITE);
+    sync_file_range(fd, 0, 0, SYNC_FILE_RANGE_WRITE);
 #else
-    (void)fd, (void)offset, (void)size;
+    (void)fd;
 #endif
 }
 

@@ -14,13 +14,13 @@
 #define MOST_PAGES 1073741823
 
 #define HEADER_PAGE_COUNT 28
-#define WRITEBACK_STEP (4 * MIB)
+#define SYNC_STEP_PAGES (8 * MIB / PAGE_SIZE)
 
 struct page_sink {
     struct sink sink;
     struct sink_file file;
     uint64_t page_count;
-    uint64_t written_back; /* the bytes whose writeback has been started */
+    uint64_t synced_pages; /* those that the syncer has been asked for */
     uint32_t root;
     LIST(struct page_child) children;
     /* The first leaf waits here until the table ends: if it is the only one, it is the root. */
@@ -85,10 +85,10 @@ static bool append_pages(struct page_sink *self, struct span pages, struct error
         self->page_count = first + count - 1;
         pages = span_after(pages, count * PAGE_SIZE);
     }
-    uint64_t settled = self->page_count * PAGE_SIZE / WRITEBACK_STEP * WRITEBACK_STEP;
-    if (settled > self->written_back)
-        file_start_writeback(self->file.fd, self->written_back, settled - self->written_back);
-    self->written_back = settled;
+    if (self->file.syncer && self->page_count >= self->synced_pages + SYNC_STEP_PAGES) {
+        syncer_request(self->file.syncer);
+        self->synced_pages = self->page_count;
+    }
     return true;
 }
 
@@ -158,6 +158,13 @@ static bool end_table(struct sink *sink, struct error *error) {
                          self->file.name, error);
 }
 
+static bool finish(struct sink *sink, struct error *error) {
+    const struct page_sink *self = (struct page_sink *)sink;
+    if (!disconnect(sink, error)) return false;
+    if (self->synced_pages) syncer_request(self->file.syncer);
+    return true;
+}
+
 static void free_sink(struct sink *sink) {
     database_close(&sink->database);
     free(((struct page_sink *)sink)->children.items);
@@ -166,7 +173,7 @@ static void free_sink(struct sink *sink) {
 
 struct sink *page_sink_new(struct sink_file file, struct error *error) {
     static const struct sink_methods METHODS = {connect,   begin_table, put,      commit_batch,
-                                                end_table, disconnect,  free_sink};
+                                                end_table, finish,      free_sink};
     struct page_sink *self = calloc(1, sizeof *self);
     if (!self) return (void)fail_memory(error), NULL;
     self->sink.methods = &METHODS;

@@ -7,6 +7,7 @@
  *   - the SQL sink goes through libsqlite3 in one transaction, and so serves any database. */
 #pragma once
 
+#include "formats/core/syncer.h"
 #include "formats/sqlite/database.h"
 #include "formats/sqlite/pages.h"
 
@@ -48,6 +49,7 @@ struct sink_file {
     const char *name; /* for messages */
     int fd;           /* of a new, empty file that nobody else knows; else -1 */
     double lock_timeout;
+    struct syncer *syncer; /* of `fd`, if the file is to last; else NULL */
 };
 
 /* These return NULL on failure. */

@@ -3,7 +3,6 @@
 #include <inttypes.h>
 #include <stdlib.h>
 
-#include "formats/core/system.h"
 #include "pipeline/build/loading.h"
 #include "pipeline/runtime/transaction.h"
 
@@ -139,14 +138,12 @@ const struct consumer *build_consumer(struct build *build) {
 static bool write_new_file(struct build *build, struct receipt *receipt, struct error *error) {
     struct loading *loading = &build->loading;
     struct sink_file file = {draft_of(build)->path, build->output.target.name, draft_of(build)->fd,
-                             0};
+                             .syncer = is_piped(build) ? NULL : &build->output.syncer};
     bool through_sql = build->options->writer && strcmp(build->options->writer, "sql") == 0;
     if (!(loading->sink = (through_sql ? sql_sink_new : page_sink_new)(file, error)) ||
         !loading_write_new(loading, build->layout, build->options, receipt, error) ||
         !loading->sink->methods->finish(loading->sink, error))
         return false;
-    /* The disk can take the last pages while the memory is given back. */
-    if (!is_piped(build)) file_start_writeback(file.fd, 0, 0);
     free_sink(build);
     return true;
 }

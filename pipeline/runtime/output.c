@@ -91,6 +91,7 @@ static bool inherit_permissions(const struct output *output, struct error *error
 bool output_open(struct output *output, const char *name, struct error *error) {
     struct target *target = &output->target;
     output->temporary.path[0] = '\0';
+    output->syncer = (struct syncer){0};
     output->fd = -1;
     if (!name || strcmp(name, "-") == 0) {
         *target = (struct target){.name = "standard output", .kind = TARGET_DEVICE};
@@ -107,7 +108,7 @@ bool output_open(struct output *output, const char *name, struct error *error) {
     unsigned mode = target->kind == TARGET_ABSENT ? 0666 : 0600;
     if (!temporary_create(&output->temporary, target->folder, base_name(target->path), mode, error))
         return false;
-    output->fd = output->temporary.fd;
+    output->fd = output->syncer.fd = output->temporary.fd;
     return true;
 }
 
@@ -156,7 +157,8 @@ static bool sync_folder(const struct target *target, struct error *error) {
 
 bool output_sync(struct output *output, struct error *error) {
     return inherit_permissions(output, error) &&
-           (fsync(output->fd) == 0 || fail_errno(error, "cannot sync '%s'", output->target.name));
+           ((syncer_finish(&output->syncer) && fsync(output->fd) == 0) ||
+            fail_errno(error, "cannot sync '%s'", output->target.name));
 }
 
 bool output_move(struct output *output, bool replace, struct error *error) {
@@ -177,6 +179,7 @@ bool output_publish(struct output *output, bool replace, struct error *error) {
 }
 
 void output_release(struct output *output) {
+    syncer_finish(&output->syncer);
     if (output->target.kind == TARGET_DEVICE && output->fd > STDERR_FILENO) close(output->fd);
     output->fd = -1;
     temporary_release(&output->temporary);

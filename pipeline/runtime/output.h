@@ -4,6 +4,7 @@
  * synced. A symbolic link is followed, and a file that is replaced hands on its permissions. */
 #pragma once
 
+#include "formats/core/syncer.h"
 #include "pipeline/runtime/temporary.h"
 
 /* What a path names, once its links have been followed. */
@@ -25,6 +26,7 @@ struct output {
     struct target target;
     struct temporary temporary;
     int fd; /* where to write */
+    struct syncer syncer;
 };
 
 /* Standard output (for NULL or "-"), a pipe or a device is simply written to. */

@@ -27,7 +27,7 @@ struct sink *transaction_begin(const char *path, const char *name, const struct 
                                struct error *error) {
     for (int attempt = 0; attempt < ATTEMPTS; attempt++) {
         struct sink *sink =
-            sql_sink_new((struct sink_file){path, name, -1, job->lock_timeout}, error);
+            sql_sink_new((struct sink_file){path, name, -1, job->lock_timeout, NULL}, error);
         if (!sink) return NULL;
         bool ok = database_run(&sink->database, error, "PRAGMA cache_size = -%d",
                                (int)(MIN(job->memory / 16, 64 * MIB) / KIB));

@@ -15,8 +15,8 @@ static bool write_makeshift(const struct temporary *file, struct readers *reader
     struct entry_store entries = {0};
     struct survey survey = {.passes_unreadable = true};
     uint64_t digest;
-    struct sink *sink =
-        page_sink_new((struct sink_file){file->path, "a temporary index", file->fd, 0}, error);
+    struct sink *sink = page_sink_new(
+        (struct sink_file){file->path, "a temporary index", file->fd, 0, NULL}, error);
     if (!sink) return false;
     job_detail(&readers->job, "'%s' has no R*Tree, so a temporary one is built", layer->name);
     bool ok = entry_store_init(&entries, MAKESHIFT.space, &readers->job, error) &&

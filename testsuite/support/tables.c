@@ -48,7 +48,7 @@ static void create_table(struct sink *sink, const struct sample_table *table) {
 void write_tables(const char *path, sink_maker *make_sink, size_t threads,
                   const struct sample_table *tables, size_t count) {
     unlink(path);
-    struct sink_file file = {path, path, open(path, O_RDWR | O_CREAT | O_EXCL, 0600), 0};
+    struct sink_file file = {path, path, open(path, O_RDWR | O_CREAT | O_EXCL, 0600), 0, NULL};
     struct sink *sink;
     assert_ok(sink = make_sink(file, &error));
     for (size_t i = 0; i < count; i++) {

@@ -48,7 +48,7 @@ static void assert_lock_page_is_unused(void) {
 /* Has the lock page fall before each of the table's pages from `first` on, and after the last. */
 static void cross_at_every_page(struct sample_table table, size_t first, size_t table_pages) {
     for (size_t room = first; room <= table_pages; room++) {
-        struct sink_file file = {PATH, PATH, make_big_file(PAGES_BEFORE_LOCK - room), 0};
+        struct sink_file file = {PATH, PATH, make_big_file(PAGES_BEFORE_LOCK - room), 0, NULL};
         struct sink *sink;
         assert_ok(sink = page_sink_new(file, &error));
         assert_ok(fill_table(sink, table, NULL, 2, &error));

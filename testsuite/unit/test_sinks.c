@@ -169,7 +169,7 @@ TEST(the_sql_sink_changes_an_existing_file_only_when_it_finishes) {
     write_tables("old.db", page_sink_new, 1, &old, 1);
     for (int finishes = 0; finishes < 2; finishes++) {
         struct sink *sink;
-        assert_ok(sink = sql_sink_new((struct sink_file){"old.db", "old.db", -1, 0}, &error));
+        assert_ok(sink = sql_sink_new((struct sink_file){"old.db", "old.db", -1, 0, NULL}, &error));
         assert_ok(fill_table(sink, new, "REPLACE INTO t VALUES (?, ?)", 2, &error));
         if (finishes) assert_ok(sink->methods->finish(sink, &error));
         sink->methods->free(sink);
@@ -181,7 +181,7 @@ TEST(the_sql_sink_reports_a_key_that_is_taken) {
     struct sample_table table = random_table(10, 1);
     struct sink *sink;
     write_tables("old.db", page_sink_new, 1, &table, 1);
-    assert_ok(sink = sql_sink_new((struct sink_file){"old.db", "old.db", -1, 0}, &error));
+    assert_ok(sink = sql_sink_new((struct sink_file){"old.db", "old.db", -1, 0, NULL}, &error));
     assert_fails(fill_table(sink, table, "INSERT INTO t VALUES (?, ?)", 2, &error), ERROR_DATA,
                  "old.db: UNIQUE constraint failed");
     sink->methods->free(sink);

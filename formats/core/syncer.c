@@ -1,0 +1,32 @@
+#include "formats/core/syncer.h"
+
+#include <errno.h>
+#include <unistd.h>
+
+#include "formats/core/system.h"
+
+static void *sync_while_requested(void *context) {
+    struct syncer *syncer = context;
+    for (unsigned covered = syncer->requests; covered; covered = syncer->requests -= covered)
+        if (fdatasync(syncer->fd) != 0 && !syncer->failure) syncer->failure = errno;
+    return NULL;
+}
+
+static void join(struct syncer *syncer) {
+    if (syncer->has_thread) pthread_join(syncer->thread, NULL);
+    syncer->has_thread = false;
+}
+
+/* Where no thread can be had, all is left to the last fsync. */
+void syncer_request(struct syncer *syncer) {
+    file_start_writeback(syncer->fd);
+    if (syncer->requests++ > 0) return;
+    join(syncer);
+    syncer->has_thread = pthread_create(&syncer->thread, NULL, sync_while_requested, syncer) == 0;
+}
+
+bool syncer_finish(struct syncer *syncer) {
+    join(syncer);
+    if (syncer->failure) errno = syncer->failure;
+    return !syncer->failure;
+}
