@@ -3,12 +3,21 @@
 An output named *.gpkg is a GeoPackage. Any other is DuckDB's own file. Both get their index.
 """
 
+import os
 import sys
 from importlib.resources import files
 from pathlib import Path
 from typing import Any
 
 import duckdb
+
+# For the extension's GDAL. If that builds the index on a thread, it often leaves it empty.
+SETTINGS = {
+    "OGR_GPKG_ALLOW_THREADED_RTREE": "NO",
+    "OGR_SQLITE_SYNCHRONOUS": "OFF",
+    "OGR_SQLITE_JOURNAL": "OFF",
+    "OGR_SQLITE_CACHE": "1024",
+}
 
 
 def connect(database: str | Path = ":memory:") -> Any:
@@ -52,4 +61,5 @@ def main(source: Path, output: Path) -> None:
 
 
 if __name__ == "__main__":
+    os.environ.update(SETTINGS)
     main(Path(sys.argv[1]), Path(sys.argv[2]))

@@ -33,7 +33,9 @@ def time_attempt(attempt: Attempt, rows: int) -> float:
     settle(attempt.input)
     seconds, printed = time_pipeline(attempt.commands)
     if (done := attempt.rows_done(printed)) != rows:
-        raise BenchError(f"{done} of {rows} rows from: {shlex.join(map(str, attempt.commands[-1]))}")
+        raise BenchError(
+            f"{done} of {rows} rows from: {shlex.join(map(str, attempt.commands[-1]))}"
+        )
     if attempt.output:
         attempt.output.unlink()
     return seconds
