@@ -32,19 +32,30 @@ bool scan_register(const struct database *database, struct error *error) {
            fail_memory(error);
 }
 
+/* A subquery keeps its order only if it has a limit. */
+static struct statement prepare(const struct database *database, const struct scan *scan) {
+    struct buffer sql = {0};
+    sql_append(&sql, "SELECT spx_scan(t.\"%w\"", scan->key);
+    for (size_t i = 0; i < scan->column_count; i++)
+        sql_append(&sql, ", t.\"%w\"", scan->columns[i]);
+    if (scan->key_is_apart)
+        sql_append(&sql,
+                   ") FROM (SELECT * FROM \"%w\" WHERE \"%w\" BETWEEN ?1 AND %lld ORDER BY \"%w\" "
+                   "LIMIT -1) AS t",
+                   scan->table, scan->key, (long long)INT64_MAX, scan->key);
+    else
+        sql_append(&sql, ") FROM \"%w\" AS t NOT INDEXED WHERE t.\"%w\" >= ?1", scan->table,
+                   scan->key);
+    struct statement all = statement_prepare(database, "%s", buffer_string(&sql));
+    buffer_check(&sql, &all.error);
+    buffer_release(&sql);
+    return all;
+}
+
 bool database_scan(const struct database *database, const struct scan *scan, struct row_range range,
                    struct error *error) {
     struct run run = {.scan = scan, .last = range.last, .error = error}, *outer = current;
-    struct buffer columns = {0};
-    for (size_t i = 0; i < scan->column_count; i++)
-        sql_append(&columns, ", t.\"%w\"", scan->columns[i]);
-    struct statement all =
-        statement_prepare(database,
-                          "SELECT spx_scan(t.\"%w\"%s) FROM \"%w\" AS t NOT INDEXED WHERE "
-                          "t.\"%w\" >= ?1",
-                          scan->key, buffer_string(&columns), scan->table, scan->key);
-    buffer_check(&columns, &all.error);
-    buffer_release(&columns);
+    struct statement all = prepare(database, scan);
     statement_bind(&all, 1, sql_integer(range.first));
     current = &run;
     statement_next(&all);

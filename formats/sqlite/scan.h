@@ -12,13 +12,15 @@ struct row_range {
 #define ALL_ROWS ((struct row_range){INT64_MIN, INT64_MAX})
 
 struct scan {
-    const char *table, *key; /* which is its rowid */
+    const char *table, *key;
     const char *const *columns;
     size_t column_count;
 
     /* `row` has the key, and then the columns. */
     bool (*visit)(void *context, sqlite3_value **row, struct error *error);
     void *context;
+
+    bool key_is_apart; /* from the rowid, and so from the order of the table */
 };
 
 /* Shows the rows in the order of their keys. */

@@ -94,7 +94,7 @@ static void put_from(const struct feature_table *table, struct buffer *sql) {
         if (table->has_parts) sql_append(sql, " WHERE " FIRST_PART " ISNULL", layer->table);
         buffer_put_string(sql, ") AS t");
     } else if (layer->table) {
-        sql_append(sql, "\"%w\" AS t NOT INDEXED", layer->table);
+        sql_append(sql, "\"%w\" AS t%s", layer->table, layer->key_is_apart ? "" : " NOT INDEXED");
     } else {
         sql_append(
             sql,

@@ -42,15 +42,24 @@ bool layer_read_attributes(const struct layer *layer, const struct database *dat
 
 bool layer_find_key(struct layer *layer, const struct database *database, struct pool *pool,
                     struct error *error) {
-    return database_text(database, pool, &layer->key, error,
-                         "WITH c AS (SELECT * FROM pragma_table_info(%Q)) "
-                         "SELECT name FROM c WHERE pk AND upper(type) = 'INTEGER' AND (SELECT "
-                         "sum(pk > 0) FROM c) = 1 "
-                         "UNION ALL SELECT column1 FROM (VALUES ('rowid'), ('_rowid_'), ('oid')) "
-                         "WHERE column1 NOT IN (SELECT lower(name) FROM c)",
-                         layer->table) &&
-           (layer->key ||
-            fail_data(error, "%s: table '%s' has no integer key", database->name, layer->table));
+    int64_t indexes;
+    if (!database_text(database, pool, &layer->key, error,
+                       "WITH c AS (SELECT * FROM pragma_table_info(%Q)) "
+                       "SELECT name FROM c WHERE pk AND upper(type) = 'INTEGER' AND (SELECT "
+                       "sum(pk > 0) FROM c) = 1 "
+                       "UNION ALL SELECT column1 FROM (VALUES ('rowid'), ('_rowid_'), ('oid')) "
+                       "WHERE column1 NOT IN (SELECT lower(name) FROM c)",
+                       layer->table))
+        return false;
+    if (!layer->key)
+        return fail_data(error, "%s: table '%s' has no integer key", database->name, layer->table);
+    bool ok = database_integer(
+        database, &indexes, error,
+        "SELECT count(*) FROM pragma_index_list(%Q) AS l, pragma_index_info(l.name) AS c "
+        "WHERE l.origin = 'pk' AND c.name = %Q",
+        layer->table, layer->key);
+    layer->key_is_apart = ok && indexes;
+    return ok;
 }
 
 bool layer_check_key(const struct layer *layer, const struct database *database,

@@ -15,6 +15,7 @@ struct layer {
     const char *name;  /* what --table calls it */
     const char *table; /* NULL for an index alone */
     const char *key;   /* the rowid, which the index goes by */
+    bool key_is_apart; /* it is not the rowid after all, but has an index: DESC, or WITHOUT ROWID */
     /* Where features are not known by their rowid, the column that they are known by; else NULL. */
     const char *feature;
 

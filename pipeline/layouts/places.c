@@ -158,7 +158,8 @@ bool places_scan(const struct layer *layer, const struct database *database, str
     struct place_scan state = {.layer = layer, .visit = visit, .context = context};
     struct scan scan = {
         layer->table,          layer->key, layer->geometry ? &layer->geometry : layer->bounds,
-        location_count(layer), visit_row,  &state};
+        location_count(layer), visit_row,  &state,
+        layer->key_is_apart};
     bool ok = database_scan(database, &scan, range, error);
     place_release(&state.place);
     return ok;

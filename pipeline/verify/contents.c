@@ -93,7 +93,8 @@ static bool check_map(struct merge merge, const struct database *database, struc
                       struct error *error) {
     const char *index = merge.inspection->layer->index.name;
     char *table = sqlite3_mprintf("%s_rowid", index);
-    struct scan scan = {table, "rowid", (const char *[]){"nodeno"}, 1, check_mapping, &merge};
+    struct scan scan = {table,  "rowid", (const char *[]){"nodeno"}, 1, check_mapping,
+                        &merge, false};
     bool ok = (table || fail_memory(error)) && database_scan(database, &scan, keys, error);
     while (ok && merge.entries.next < merge.entries.end)
         report_unmapped(&merge.range->findings, index, dequeue(&merge.entries));

@@ -199,6 +199,7 @@ def test_a_trigger_of_the_users_may_keep_the_index_itself(count):
     [
         "(fid INTEGER PRIMARY KEY, x, y) WITHOUT ROWID",
         "(fid INTEGER PRIMARY KEY DESC, x, y)",
+        "(fid INTEGER, x, y, PRIMARY KEY (fid DESC)) WITHOUT ROWID",
         "(fid INTEGER PRIMARY KEY, x REAL, y REAL) STRICT",
     ],
 )
@@ -211,6 +212,9 @@ def test_the_index_of_an_ordinary_table_follows_whatever_kind_of_key(schema):
         (4, 50),
         (7, 60),
     ]
+    spx("verify", "t.db")
+    keys = spx("query", "t.db", "--to", "ids").stdout.split()
+    assert list(map(int, keys)) == sorted([7, *range(0, 200, 2)])
 
 
 def test_a_table_with_no_integer_key_at_all_is_refused():
