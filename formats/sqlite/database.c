@@ -2,6 +2,7 @@
 
 #include <errno.h>
 #include <stdarg.h>
+#include <stdlib.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
@@ -307,4 +308,15 @@ bool database_check_unused(const struct database *database, const char *name, st
             "%s: the name '%s' is taken by another %s; rename that, or choose another with --table",
             database->name, name, statement_text(&holder, 0));
     return statement_finish(&holder, error);
+}
+
+bool statement_check_complaint(struct statement *check, const char *complaint) {
+    const char *cause = strstr(complaint, "error code=");
+    long code = cause ? strtol(strchr(cause, '=') + 1, NULL, 10) & 0xff : SQLITE_OK;
+    /* An overflow page is given no cause; but one with a bad number is never asked for. */
+    if (code != SQLITE_NOMEM && code != SQLITE_IOERR && !strstr(complaint, ": failed to get page "))
+        return true;
+    error_set(&check->error, ERROR_SYSTEM, "cannot read '%s': out of memory, or an I/O error",
+              check->database->name);
+    return false;
 }

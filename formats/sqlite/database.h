@@ -95,3 +95,7 @@ static inline int64_t statement_integer(const struct statement *statement, int c
 
 /* A value that SQLite holds, without converting it. False if memory ran out. */
 bool sql_value_of(sqlite3_value *held, struct sql_value *value);
+
+/* integrity_check and quick_check list a page that the system kept them from reading as if it were
+ * damaged. Such a `complaint` becomes the statement's failure. */
+bool statement_check_complaint(struct statement *check, const char *complaint);

@@ -23,22 +23,13 @@ struct indexing {
     struct task *tasks; /* by layer */
 };
 
-/* SQLite lists a page that the system kept it from reading among the damage, with the cause. */
-static bool is_system_failure(const char *complaint) {
-    const char *cause = strstr(complaint, "error code=");
-    long code = cause ? strtol(strchr(cause, '=') + 1, NULL, 10) & 0xff : SQLITE_OK;
-    return code == SQLITE_NOMEM || code == SQLITE_IOERR;
-}
-
 /* Writing to a file whose pages are damaged would spread the damage, and reading it may never end.
  */
 static bool check_pages(const struct database *database, struct error *error) {
     struct statement check = statement_prepare(database, "PRAGMA quick_check(1)");
     struct span lines = span_of(statement_next(&check) ? statement_text(&check, 0) : ""), heading;
-    if (is_system_failure(lines.data))
-        error_set(&check.error, ERROR_SYSTEM, "cannot read '%s': out of memory, or an I/O error",
-                  database->name);
-    else if (text_starts_with(lines, "***") && text_next_item(&lines, '\n', &heading))
+    if (statement_check_complaint(&check, lines.data) && text_starts_with(lines, "***") &&
+        text_next_item(&lines, '\n', &heading))
         error_set(&check.error, ERROR_DATA,
                   "%s: the file itself is damaged (%s); sqlite3's .recover may save its rows",
                   database->name, excerpt(lines).text);

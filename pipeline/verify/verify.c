@@ -17,6 +17,7 @@ static bool relay(struct statement rows, enum finding_kind kind, const char *che
                   struct findings *findings, struct error *error) {
     while (statement_next(&rows)) {
         struct span lines = span_of(statement_text(&rows, 0)), line;
+        if (!statement_check_complaint(&rows, lines.data)) break;
         while (text_next_item(&lines, '\n', &line))
             if (!span_is(line, "ok") && !text_starts_with(line, "***"))
                 findings_add(findings, kind, "%s: %.*s", check, (int)line.size, line.data);

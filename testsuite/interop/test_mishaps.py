@@ -174,6 +174,16 @@ def test_a_mishap_leaves_the_old_rows_or_the_new(name, mode, kind, mishaps):
     assert statuses != {0} or (mode == "wal" and kind in ("name", "terminate"))
 
 
+def test_a_sync_that_fails_while_a_large_file_is_written_is_not_forgotten(mishaps):
+    os.mkdir("out")
+    Path("big.csv").write_text("x,y,text\n" + f"1,2,{'a' * 1000}\n" * 20_000)
+    arguments = ["load", "big.csv", "-o", DB]
+    assert len(mishaps.calls(arguments, "sync")) > 2  # those of the file and of its folder
+    put_back({})
+    assert "cannot sync" in mishaps.run(arguments, "sync", 1, status=4).stderr
+    assert not files()
+
+
 @pytest.mark.parametrize("kind", ["write", "full-disk", "memory", "kill"])
 def test_a_mishap_while_spilling_leaves_nothing(kind, mishaps):
     os.mkdir("out")
@@ -189,3 +199,12 @@ def test_a_mishap_while_spilling_leaves_nothing(kind, mishaps):
         check_report(result, kind, "t.db" in left)
         assert left.get("t.db") in (None, whole["t.db"])
         assert all(name == "t.db" or (kind == "kill" and ".spx-" in name) for name in left)
+
+
+def test_verify_does_not_take_a_lack_of_memory_for_a_fault(mishaps):
+    rows = "".join(f"{i % 97},{i % 89},{'a' * (5000 if i % 50 == 0 else 50)}\n" for i in range(300))
+    spx("load", "-o", "t.gpkg", stdin="x,y,text\n" + rows)
+    arguments = ["verify", "--deep", "t.gpkg"]
+    calls = mishaps.calls(arguments, "sqlite-memory")
+    last = calls if IS_EXHAUSTIVE else calls[-100:]  # integrity_check's
+    assert {mishaps.run(arguments, "sqlite-memory", at).returncode for at in last} - {0} == {4}
