@@ -7,8 +7,11 @@
 
 static void *sync_while_requested(void *context) {
     struct syncer *syncer = context;
-    for (unsigned covered = syncer->requests; covered; covered = syncer->requests -= covered)
+    unsigned covered = atomic_load(&syncer->requests);
+    while (covered > 0) {
         if (fdatasync(syncer->fd) != 0 && !syncer->failure) syncer->failure = errno;
+        covered = atomic_fetch_sub(&syncer->requests, covered) - covered;
+    }
     return NULL;
 }
 
@@ -20,7 +23,7 @@ static void join(struct syncer *syncer) {
 /* Where no thread can be had, all is left to the last fsync. */
 void syncer_request(struct syncer *syncer) {
     file_start_writeback(syncer->fd);
-    if (syncer->requests++ > 0) return;
+    if (atomic_fetch_add(&syncer->requests, 1) > 0) return;
     join(syncer);
     syncer->has_thread = pthread_create(&syncer->thread, NULL, sync_while_requested, syncer) == 0;
 }
