@@ -3,8 +3,6 @@
 #include <errno.h>
 #include <unistd.h>
 
-#include "formats/core/system.h"
-
 static void *sync_while_requested(void *context) {
     struct syncer *syncer = context;
     unsigned covered = atomic_load(&syncer->requests);
@@ -22,7 +20,6 @@ static void join(struct syncer *syncer) {
 
 /* Where no thread can be had, all is left to the last fsync. */
 void syncer_request(struct syncer *syncer) {
-    file_start_writeback(syncer->fd);
     if (atomic_fetch_add(&syncer->requests, 1) > 0) return;
     join(syncer);
     syncer->has_thread = pthread_create(&syncer->thread, NULL, sync_while_requested, syncer) == 0;

@@ -45,14 +45,6 @@ bool file_read_at(int fd, void *out, size_t size, uint64_t offset, const char *n
     return true;
 }
 
-void file_start_writeback(int fd) {
-#ifdef SYNC_FILE_RANGE_WRITE
-    sync_file_range(fd, 0, 0, SYNC_FILE_RANGE_WRITE);
-#else
-    (void)fd;
-#endif
-}
-
 void file_discard(int fd, uint64_t offset, uint64_t size) {
 #ifdef FALLOC_FL_PUNCH_HOLE
     (void)fallocate(fd, FALLOC_FL_PUNCH_HOLE | FALLOC_FL_KEEP_SIZE, (off_t)offset, (off_t)size);

@@ -10,9 +10,6 @@ bool file_write_at(int fd, struct span bytes, uint64_t offset, const char *name,
 bool file_read_at(int fd, void *out, size_t size, uint64_t offset, const char *name,
                   struct error *error);
 
-/* Starts sending the disk what has been written, and does not wait. */
-void file_start_writeback(int fd);
-
 /* Frees the disk under a range that will not be read again. */
 void file_discard(int fd, uint64_t offset, uint64_t size);
 
