@@ -161,6 +161,8 @@ void *sorter_add(struct sorter *sorter, size_t thread, int64_t key, size_t size,
         return NULL;
 
     char *record = tray->records.data + tray->records.size;
+    /* There are too many trays for the processor to see where each is going. */
+    __builtin_prefetch(tray->records.data + MIN(tray->records.size + 128, TRAY_BYTES), 1);
     tray->records.size += header + size;
     tray->lowest = MIN(tray->lowest, key);
     tray->highest = MAX(tray->highest, key);
