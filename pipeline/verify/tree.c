@@ -178,17 +178,19 @@ static bool walk_levels(struct walk *walk, struct error *error) {
     return true;
 }
 
-/* Looks for rows of a shadow table that the walk never came to. A count that tallies rules them
- * out. */
+/* Looks for rows of a shadow table that the walk never came to. Where the rows that it did come to
+ * are numbered without a gap, from the table's first to its last, there is no room for any. */
 static bool check_strays(const struct walk *walk, bool of_parents, struct error *error) {
     struct findings *findings = walk->inspection->findings;
     const struct database *database = walk->inspection->readers->databases;
     const char *table = of_parents ? "parent" : "node";
-    int64_t count;
-    if (!database_integer(database, &count, error, "SELECT count(*) FROM \"%w_%s\"", walk->name,
-                          table))
+    int64_t room;
+    if (!database_integer(database, &room, error,
+                          "SELECT (SELECT max(nodeno) FROM \"%w_%s\") - "
+                          "(SELECT min(nodeno) FROM \"%w_%s\") + 1",
+                          walk->name, table, walk->name, table))
         return false;
-    if ((uint64_t)count == walk->inspection->verdict->tree.nodes - of_parents &&
+    if ((uint64_t)room == walk->inspection->verdict->tree.nodes - of_parents &&
         !findings_count(findings, true))
         return true;
 

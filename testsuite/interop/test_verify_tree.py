@@ -126,6 +126,17 @@ def test_damage_to_a_shadow_table_is_named(damage, fault):
     assert faults(DB) == [fault]
 
 
+@pytest.mark.parametrize("stray", [-(2**63), 0, 3, 5, 2**63 - 1])
+def test_a_stray_row_is_found_below_between_and_above_the_others(stray):
+    grow({2: points(1), 4: points(21)})
+    query(DB, "INSERT INTO r_node SELECT ?, data FROM r_node WHERE nodeno = 2", stray)
+    query(DB, "INSERT INTO r_parent VALUES (?, 1)", stray)
+    assert sorted(faults(DB)) == [
+        f"node-orphan: node {stray} is an orphan: no path from the root leads to it",
+        f"parent-map: r_parent has a row for node {stray}, which is no node's child",
+    ]
+
+
 @on_two_leaves
 def test_a_missing_node():
     query(DB, "DELETE FROM r_node WHERE nodeno = 3")
