@@ -21,7 +21,8 @@ SANITIZER_OPTIONS = ASAN_OPTIONS=exitcode=99 UBSAN_OPTIONS=exitcode=99:print_sta
 .PHONY: check check-layers check-unit check-cli check-interop check-sanitized bench has-cmocka
 .PHONY: $(CLI_TESTS) $(INTEROP_TESTS)
 
-check: | $(SETUP)
+# Another goal may be building the products too, and two makes must not do so at once.
+check: | $(SETUP) $(if $(filter-out setup check,$(MAKECMDGOALS)),$(PRODUCTS))
 	@$(MAKE) $(SIDE_BY_SIDE) check-layers check-unit check-interop check-cli
 
 check-layers:
