@@ -10,7 +10,8 @@ GCOV ?= gcov
 coverage: | $(SETUP)
 	@mkdir -p $(COVERAGE) && find $(COVERAGE) -name '*.gcda' -delete
 	@set -- --no-print-directory BUILD=$(COVERAGE) VENV=$(VENV) \
-	    CFLAGS='-Og -g --coverage -fprofile-update=atomic'; \
+	    CFLAGS='-Og -g --coverage -fprofile-update=atomic' \
+	    LDFLAGS=-Wl,--exclude-libs,libgcov.a; \
 	    $(MAKE) $(SIDE_BY_SIDE) "$$@" all $(COVERED_BY); status=$$?; \
 	    $(MAKE) "$$@" coverage-summary && exit $$status
 

@@ -39,20 +39,27 @@ static const struct kind {
 static const struct kind *kind;
 static long chosen;
 static atomic_long count;
+static atomic_bool has_stopped;
+
+static void stop(void *unused) {
+    (void)unused;
+    if (kind && !chosen) fprintf(stderr, "calls: %ld\n", (long)count);
+    has_stopped = true;
+}
+
+/* What it is given runs first at exit, before gcov, which does not survive a failed allocation. */
+int __cxa_thread_atexit_impl(void (*)(void *), void *, void *); /* NOLINT: the C library's */
 
 __attribute__((constructor)) static void start(void) {
+    __cxa_thread_atexit_impl(stop, NULL, &chosen);
     const char *name = getenv("MISHAP"), *at = getenv("MISHAP_AT");
     chosen = at ? strtol(at, NULL, 10) : 0;
     for (size_t i = 0; name && i < sizeof KINDS / sizeof *KINDS; i++)
         if (strcmp(name, KINDS[i].name) == 0) kind = &KINDS[i];
 }
 
-__attribute__((destructor)) static void stop(void) {
-    if (kind && !chosen) fprintf(stderr, "calls: %ld\n", (long)count);
-}
-
 static bool fails(enum call call) {
-    if (!kind || !(kind->calls & call)) return false;
+    if (!kind || has_stopped || !(kind->calls & call)) return false;
     long number = ++count;
     if (!chosen || number < chosen || (number > chosen && !kind->lasts)) return false;
     if (kind->signal_number) return raise(kind->signal_number), false;
