@@ -32,6 +32,14 @@ def load(text, output, *options):
     return Path(output)
 
 
+def refusal(text, path, *options, status=3):
+    """The message. The file is left as it was."""
+    before = Path(path).read_bytes()
+    result = spx("load", "--table", "t", "-o", path, *options, stdin=text, status=status)
+    assert Path(path).read_bytes() == before
+    return result.stderr
+
+
 def report(command, *arguments, **keywords):
     """What verify or info prints with --json."""
     return json.loads(spx(command, "--json", *arguments, **keywords).stdout)

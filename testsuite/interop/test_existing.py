@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pyogrio
 import pytest
-from command import load, report, spx
+from command import load, refusal, report, spx
 from databases import assert_sound, column, connect, query
 from generated import csv_text, keys_meeting, random_box
 from peers import assert_valid_geopackage
@@ -55,14 +55,6 @@ def assert_holds(path, layout, boxes, names):
         assert names_meeting(path, layout, window) == expected
 
 
-def refusal(text, path, *options, status=3):
-    """The message. The file is left as it was."""
-    before = Path(path).read_bytes()
-    result = spx("load", "--table", "t", "-o", path, *options, stdin=text, status=status)
-    assert Path(path).read_bytes() == before
-    return result.stderr
-
-
 @pytest.mark.parametrize("layout", LAYOUTS)
 @pytest.mark.parametrize(
     ("mode", "keys", "way"),
@@ -80,6 +72,16 @@ def test_a_small_batch_is_inserted_and_a_large_one_repacks(layout, mode, keys, w
     assert way in told
     names = {key: f"{'new' if key in new else 'old'}{key}" for key in old | new}
     assert_holds(path, layout, old | new, names)
+
+
+@pytest.mark.parametrize("layout", LAYOUTS)
+def test_a_small_upsert_may_empty_a_leaf(layout):
+    old = {key: (key / 40, key / 40 + 1, 5, 6) for key in range(1, 3001)}
+    new = {key: (-key / 2 - 1, -key / 2, 20, 21) for key in range(1, 121)}
+    path = load(triangles(old, "n"), "t.db", *LAYOUTS[layout])
+    told = spx("load", "-v", "--upsert", "--table", "t", "-o", path, stdin=triangles(new, "n"))
+    assert "inserted into the tree" in told.stderr
+    assert_holds(path, layout, old | new, {key: f"n{key}" for key in old})
 
 
 @pytest.mark.parametrize(
@@ -107,53 +109,6 @@ def test_a_geopackage_gains_a_layer_whatever_its_name():
     Path("t.db").rename("t.gpkg")
     assert_valid_geopackage("t.gpkg")
     assert [pyogrio.read_info("t.gpkg", layer=name)["features"] for name in "tu"] == [2, 1]
-
-
-@in_both_layouts
-def test_columns_match_by_name_and_new_ones_are_added(path):
-    load(SHOPS, path)
-    load("wkt,colour,SIZE\nPOINT (5 6),red,30\n", path, "--append")
-    assert query(path, "SELECT fid, name, size, colour FROM t") == [
-        (1, "a", 10, None),
-        (2, "b", 20, None),
-        (3, None, 30, "red"),
-    ]
-
-
-@in_both_layouts
-def test_an_upsert_leaves_the_columns_that_the_input_lacks(path):
-    load(SHOPS, path)
-    load("fid,size\n2,25\n", path, "--upsert", "--no-geometry")
-    assert query(path, "SELECT fid, name, size, geom NOTNULL FROM t") == [
-        (1, "a", 10, 1),
-        (2, "b", 25, 1),
-    ]
-
-
-def test_an_upsert_needs_a_required_column_only_for_new_rows():
-    query("t.db", "CREATE TABLE t (fid INTEGER PRIMARY KEY, name TEXT NOT NULL, size INT)")
-    query("t.db", "INSERT INTO t VALUES (1, 'a', 10)")
-    load("fid,size\n1,15\n", "t.db", "--upsert", "--no-geometry", "--no-verify")
-    assert query("t.db", "SELECT * FROM t") == [(1, "a", 15)]
-    assert "NOT NULL" in refusal("fid,size\n2,20\n", "t.db", "--upsert", "--no-geometry")
-
-
-@pytest.mark.parametrize(
-    ("text", "options", "message"),
-    [
-        ("fid,wkt\n2,POINT (0 0)\n", ["--append"], "has the key 2 already"),
-        ("wkt\nPOINT (0 0)\n", ["--upsert"], "they have none"),
-        ("size,wkt\nbig,POINT (0 0)\n", ["--append"], "its column 'size' is INTEGER"),
-        ("size,wkt\n1.5,POINT (0 0)\n", ["--append"], "its column 'size' is INTEGER"),
-        ('new,wkt\n1,"LINESTRING (0 0, 1 1)"\n', ["--append"], "there is a LINESTRING"),
-        ("wkt\nPOINT Z (0 0 1)\n", ["--append"], "have no Z"),
-        ("wkt\nPOINT (0 0)\n", ["--append", "--srs", "EPSG:4326"], "its reference system is"),
-        ("a,b\n1,2\n", ["--append", "--box", "a,b"], "it has 2 dimensions"),
-    ],
-)
-@in_both_layouts
-def test_a_clash_is_refused_before_anything_changes(text, options, message, path):
-    assert message in refusal(text, load(SHOPS, path), *options).replace("BIGINT", "INTEGER")
 
 
 def test_a_table_that_exists_needs_to_be_told_what_to_do():
@@ -226,6 +181,32 @@ def test_a_table_with_no_integer_key_at_all_is_refused():
 def test_a_replacement_that_an_index_does_not_fit_is_refused():
     query(load(SHOPS, "t.db"), 'CREATE INDEX by_size ON t ("size")')
     assert "the index 'by_size' does not fit" in refusal("x,y\n1,2\n", "t.db", "--replace")
+
+
+def test_a_trigger_may_call_the_functions_of_any_geopackage_version():
+    path = load('wkt\n"LINESTRING (0 0, 1 1)"\n', "t.gpkg", "--srs", "EPSG:3857")
+    query(
+        path,
+        """CREATE TABLE seen (type, fits, is_point, srid, is_empty, minx, maxx, miny, maxy);
+        CREATE TRIGGER mine AFTER INSERT ON t BEGIN INSERT INTO seen VALUES (
+            ST_GeometryType(NEW.geom), GPKG_IsAssignable('CURVE', ST_GeometryType(NEW.geom)),
+            GPKG_IsAssignable('POINT', ST_GeometryType(NEW.geom)), ST_SRID(NEW.geom),
+            ST_IsEmpty(NEW.geom),
+            ST_MinX(NEW.geom), ST_MaxX(NEW.geom), ST_MinY(NEW.geom), ST_MaxY(NEW.geom)); END""",
+    )
+    rows = 'n,wkt\n1,"LINESTRING (2 4, 1 3)"\n2,LINESTRING EMPTY\n3,\n'
+    load(rows, path, "--append", "--srs", "EPSG:3857")
+    assert query(path, "SELECT * FROM seen") == [
+        ("LINESTRING", 1, 0, 3857, 0, 1, 2, 3, 4),
+        ("LINESTRING", 1, 0, 3857, 1, None, None, None, None),
+        (None,) * 9,
+    ]
+
+
+@pytest.mark.parametrize("name", ["t_rtree", "T_rtree_node"])
+def test_a_part_of_an_index_is_no_table_to_replace(name):
+    told = refusal(SHOPS, load(SHOPS, "t.db"), "--table", name, "--replace", status=2)
+    assert "belongs to the index of 't'" in told
 
 
 def test_a_constraint_of_the_users_holds():

@@ -227,3 +227,13 @@ def test_rows_that_spill_are_in_the_same_order():
     rows = [(key, *point, "w" * 4000) for key, point in points.items()]
     path = load(csv_text(["fid", "x", "y", "words"], rows), "t.db", *HILBERT, "--memory", "16M")
     assert_in_order(path, points, extent_of(points))
+
+
+@pytest.mark.parametrize("threads", [1, 3])
+def test_clustered_rows_in_one_place_keep_their_order(threads):
+    rows = [(number, number % 2, 0) for number in range(60000)]
+    load(csv_text(["n", "x", "y"], rows), "t.db", "--cluster", "-j", threads)
+    assert column("t.db", "SELECT n FROM t ORDER BY fid") == [
+        *range(0, 60000, 2),
+        *range(1, 60000, 2),
+    ]

@@ -214,3 +214,22 @@ def test_seeded_damage_is_mended_as_verify_says_or_else_refused(layout, damage):
             spx("verify", "--deep", path)
         statuses.add(verified)
     assert 1 in statuses
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ([], "there is no spatial table to index"),
+        (["--x", "east", "--y", "b"], "not just one table has a column 'east'"),
+        (["--x", "a", "--y", "north"], "has no column 'north'; it has 'a', 'b', 'c'"),
+        (["--box", "a,b,c"], "--box takes a minimum and a maximum"),
+        (["--table", "u", "--box", "a,b"], "has no ordinary table 'u'"),
+        (["--box", "a,b", "--geometry", "c"], "give one of"),
+        (["--int32"], "are for a new index of an ordinary table"),
+    ],
+)
+def test_a_request_that_cannot_be_met_says_why_and_changes_nothing(options, message):
+    fill("t.db", "CREATE TABLE t (id INTEGER PRIMARY KEY, a, b, c)", [(1, 2, 3, 4)])
+    before = Path("t.db").read_bytes()
+    assert message in spx("index", "t.db", *options, status=2).stderr
+    assert Path("t.db").read_bytes() == before

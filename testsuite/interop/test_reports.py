@@ -3,6 +3,7 @@
 import json
 import random
 import shutil
+import struct
 from collections import Counter
 from pathlib import Path
 
@@ -206,6 +207,16 @@ def test_invalid_shapes_are_listed_and_stop_no_report(layout):
     assert listed(path, "--validity") == [(2, "Self-intersection", "2", "2")]
     assert listed(path, "--pairs") == [(1, 2, "contains")]
     assert listed(path, "--within", "-1,-1,5,4.5") == [(2, "within")]
+
+
+def test_shapes_that_geos_would_not_even_read_have_their_reason_and_place():
+    path = load_shapes({1: "LINESTRING (1 2)", 2: shapely.box(3, 4, 5, 6)}, "rtree")
+    open_ring = struct.pack("<BIII8d", 1, 3, 1, 4, 3, 4, 5, 4, 5, 6, 3, 6)
+    query(path, "UPDATE t SET geom = ? WHERE fid = 2", open_ring)
+    assert listed(path, "--validity") == [
+        (1, "Too few points in geometry component", "1", "2"),
+        (2, "Ring is not closed", "3", "4"),
+    ]
 
 
 def test_an_unreadable_geometry_is_invalid_and_undecided():

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy
 import pytest
-from command import spx
+from command import load, spx
 from databases import column
 
 # With the least --memory, a sixth of a million boxes fit.
@@ -63,3 +63,13 @@ def test_packing_on_disk_is_as_good_and_the_same_on_any_number_of_threads(kind):
         assert "cut on disk" in spx("index", "disk.db", "--memory", "16M", "-v").stderr
         spx("verify", "disk.db")
         assert visits("disk.db", windows) <= 1.05 * visits("memory.db", windows)
+
+
+@pytest.mark.parametrize("memory", ["16M", "1G"])
+def test_auxiliary_values_and_a_wide_search_span_many_batches(memory):
+    places = corners("random")
+    text = "n,x,y\n" + "".join(f"{n},{x},{y}\n" for n, (x, y) in enumerate(places, 1))
+    load(text, "t.db", "--aux", "n", "--memory", memory)
+    assert column("t.db", "SELECT count(*) FROM t_rtree WHERE n = id") == [COUNT]
+    found = spx("query", "t.db", "--bbox", "0,0,900000,900000", "--count").stdout
+    assert int(found) == sum(max(place) <= 900_000 for place in places)
