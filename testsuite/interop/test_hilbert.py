@@ -229,11 +229,12 @@ def test_rows_that_spill_are_in_the_same_order():
     assert_in_order(path, points, extent_of(points))
 
 
-@pytest.mark.parametrize("threads", [1, 3])
-def test_clustered_rows_in_one_place_keep_their_order(threads):
+@pytest.mark.parametrize("options", [["--cluster"], [*HILBERT, "--hilbert-bits", 24]])
+def test_rows_in_one_place_keep_their_order(options):
+    """The finest curve leaves too little room for a row's number beside its code."""
     rows = [(number, number % 2, 0) for number in range(60000)]
-    load(csv_text(["n", "x", "y"], rows), "t.db", "--cluster", "-j", threads)
-    assert column("t.db", "SELECT n FROM t ORDER BY fid") == [
+    load(csv_text(["n", "x", "y"], rows), "t.db", *options, "-j", 3)
+    assert column("t.db", "SELECT n FROM t ORDER BY rowid") == [
         *range(0, 60000, 2),
         *range(1, 60000, 2),
     ]
