@@ -207,7 +207,8 @@ def test_seeded_damage_is_mended_as_verify_says_or_else_refused(layout, damage):
         if verified == 1 and damage is damage_tree:
             assert_mended(path, report("verify", path, status=1))
         indexed = spx("index", path, status=None).returncode
-        assert indexed in (0, 2, 3)
+        is_read_only = damaged[18] > 2  # a write version that SQLite does not know
+        assert indexed in ((2, 3, 4) if is_read_only else (0, 2, 3))
         if indexed:
             assert path.read_bytes() == damaged
         elif damage is damage_tree:
