@@ -8,6 +8,7 @@
 #include "pipeline/index/leaves.h"
 #include "pipeline/index/refresh.h"
 #include "pipeline/layouts/table.h"
+#include "pipeline/runtime/interrupt.h"
 #include "pipeline/runtime/transaction.h"
 #include "pipeline/tree/survey.h"
 
@@ -139,12 +140,13 @@ bool index_database(const char *path, const struct index_options *options, struc
     int64_t before, after;
     struct sink *sink = transaction_begin(path, path, job, error);
     bool ok = sink && read_version(&sink->database, &before, error) &&
-              database_run(&sink->database, error, "ROLLBACK") &&
+              database_run(&sink->database, error, "ROLLBACK") && interrupt_resume(error) &&
               readers_open(&readers, path, path, job, error) &&
               check_pages(readers.databases, error) && read_rows(&indexing, &readers, error);
     readers_close(&readers);
-    ok = ok && database_run(&sink->database, error, "BEGIN EXCLUSIVE") &&
-         read_version(&sink->database, &after, error) &&
+    ok = ok && database_run(&sink->database, error, "BEGIN EXCLUSIVE");
+    interrupt_defer();
+    ok = ok && read_version(&sink->database, &after, error) &&
          (!database_has_moved(&sink->database) || fail_moving(path, error));
     if (ok && after != before) {
         readers_borrow(&readers, &sink->database, job);

@@ -10,6 +10,11 @@ void interrupt_defer(void) {
     is_deferred = true;
 }
 
+bool interrupt_resume(struct error *error) {
+    is_deferred = false;
+    return interrupt_check(error);
+}
+
 bool interrupt_note(int signal_number) {
     if (is_deferred) noted = signal_number;
     return is_deferred;

@@ -5,8 +5,10 @@
 
 #include "formats/core/error.h"
 
-/* For the rest of the process. */
 void interrupt_defer(void);
+
+/* Lets signals kill again, for long work that changes nothing. Fails if one has been noted. */
+bool interrupt_resume(struct error *error);
 
 /* For a signal handler. False if signals are not deferred. */
 bool interrupt_note(int signal_number);
