@@ -13,6 +13,9 @@
 #define SPILL_LEVEL (-40)
 #define SPILL_NAME "a temporary file (--temp-dir says where they go)"
 
+/* Making a hole in a file locks it, and may wait for the disk. A smaller one is not worth that. */
+#define SMALLEST_HOLE (64 * KIB)
+
 struct slab {
     struct slab *older;
     size_t size, used; /* both count this header */
@@ -114,7 +117,8 @@ bool spool_fetch(const struct spool *spool, struct spool_hand *hand, struct piec
 }
 
 void spool_discard(struct spool *spool, struct piece piece) {
-    if (piece.stored_size) file_discard(spool->fd, piece.offset, piece.stored_size);
+    if (piece.stored_size >= SMALLEST_HOLE)
+        file_discard(spool->fd, piece.offset, piece.stored_size);
     if (!piece.memory) return;
     pthread_mutex_lock(&spool->lock);
     bool is_spent = --piece.slab->pieces == 0 && piece.slab != spool->slabs;

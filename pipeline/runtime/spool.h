@@ -48,6 +48,6 @@ bool spool_put(struct spool *spool, struct spool_hand *hand, struct span bytes, 
 bool spool_fetch(const struct spool *spool, struct spool_hand *hand, struct piece piece,
                  struct buffer *room, struct span *bytes, struct error *error);
 
-/* Gives back the room of a piece that will not be fetched again. What was just given back is also
- * the cheapest memory for the system to hand out next. */
+/* Gives back the room of a piece that will not be fetched again, unless it is a small one on disk.
+ * What was just given back is also the cheapest memory for the system to hand out next. */
 void spool_discard(struct spool *spool, struct piece piece);
