@@ -59,7 +59,7 @@ def race_window(bench: Bench, reach: float) -> Result:
         ids = [sorted(row["id"] for row in csv.DictReader(text.splitlines())) for text in printed]
         if ids[0] != ids[1] or not ids[0]:
             raise BenchError("the rows in the window are not ogr2ogr's")
-    measure = f"{bench.rows(POINTS):,} points: query --bbox, {len(ids[0]):,} rows to CSV"
+    measure = f"{bench.rows(POINTS):,} points: query --bbox, {len(ids[0]):,} of them to CSV"
     return race_result(measure, "ogr2ogr -spat", times, WINDOW_TARGET)
 
 

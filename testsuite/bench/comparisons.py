@@ -31,10 +31,12 @@ from workloads import BOXES, BUILDINGS, POINTS, Bench
 PIPELINE = ("ingest, build", spx_pipeline)
 LOAD = ("load --no-verify", spx_load)
 VERIFY = ("verify", spx_verify)
+INDEX = ("index", spx_index)
 
 SHELL = ("sqlite3 shell", sqlite_shell)
 OGR2OGR = ("ogr2ogr, no index", ogr2ogr_without_index)
 RTREECHECK = ("rtreecheck", rtreecheck)
+GDAL_INDEX = ("GDAL's CreateSpatialIndex", gdal_index)
 
 WITH_AN_INDEX = [
     Match(*PIPELINE, "current GDAL, translate", geopackage_peer("peer_gdal.py", "translate"), 8),
@@ -48,7 +50,7 @@ COMPARISONS: dict[str, Callable[[Bench], Iterator[Result]]] = {
     "boxes": Race(BOXES, [Match(*PIPELINE, *SHELL, target=45), Match(*LOAD, *SHELL, target=60)]),
     "points": Race(POINTS, [Match(*PIPELINE, *OGR2OGR, target=7), *WITH_AN_INDEX]),
     "buildings": Race(BUILDINGS, [Match(*PIPELINE, *OGR2OGR, target=18), *WITH_AN_INDEX]),
-    "verify": Race(BOXES, [Match(*VERIFY, *RTREECHECK, target=15)]),
+    "verify": Race(BOXES, [Match(*VERIFY, *RTREECHECK, target=15)], "checked"),
     "threads": measure_threads,
     "growth": measure_growth,
     "cliffs": measure_cliffs,
@@ -60,7 +62,7 @@ COMPARISONS: dict[str, Callable[[Bench], Iterator[Result]]] = {
     "join": measure_join,
     "memory": measure_memory,
     "quality": measure_quality,
-    "index": Race(POINTS, [Match("index", spx_index, "GDAL's CreateSpatialIndex", gdal_index, 15)]),
+    "index": Race(POINTS, [Match(*INDEX, *GDAL_INDEX, target=15)], "indexed"),
     "large-boxes": measure_large_boxes,
     "large-points": measure_large_points,
     "huge": measure_huge,

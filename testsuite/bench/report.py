@@ -20,8 +20,8 @@ class Result:
     measure: str
     spx: str
     beside: str
-    target: str
-    is_met: bool
+    target: str = ""
+    is_met: bool = True
     ratio: str = ""
     bars: Sequence[Bar] = ()  # for the chart
 

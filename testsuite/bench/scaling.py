@@ -22,13 +22,26 @@ def load_on(bench: Bench, workload: Workload, threads: int) -> Attempt:
     return replace(attempt, commands=[[bench.spx, *words, attempt.input, "-o", output]])
 
 
+def time_twins(attempt: Attempt, rows: int) -> float:
+    """Two of the attempt at once share only the machine, and so show what its second core gives."""
+    assert attempt.output
+    (command,) = attempt.commands
+    twin = attempt.output.with_stem("twin")
+    seconds = time_attempt(replace(attempt, commands=[[*command[:-1], twin], command]), rows)
+    twin.unlink()
+    return seconds
+
+
 def measure_threads(bench: Bench) -> Iterator[Result]:
     """The serial share is what Amdahl's law makes of the two times, and so counts all waiting."""
     for workload in (BOXES, POINTS, BUILDINGS):
-        attempts = [load_on(bench, workload, threads) for threads in (1, 2)]
+        single, double = (load_on(bench, workload, threads) for threads in (1, 2))
         rows = bench.rows(workload)
-        turns = [[time_attempt(attempt, rows) for attempt in attempts] for _ in range(bench.runs)]
-        one, two = map(statistics.median, zip(*turns, strict=True))
+        turns = [
+            (time_attempt(single, rows), time_attempt(double, rows), time_twins(single, rows))
+            for _ in range(bench.runs)
+        ]
+        one, two, twins = map(statistics.median, zip(*turns, strict=True))
         yield Result(
             measure=f"{workload.kind}: load on two threads",
             spx=f"{two:.2f} s",
@@ -36,6 +49,12 @@ def measure_threads(bench: Bench) -> Iterator[Result]:
             ratio=f"{one / two:.2f}x",
             target=f"{LEAST_GAIN}x",
             is_met=one / two >= LEAST_GAIN,
+        )
+        yield Result(
+            measure=f"{workload.kind}: two loads at once, on one thread each",
+            spx=f"{twins:.2f} s",
+            beside=f"one after the other: {2 * one:.2f} s",
+            ratio=f"{2 * one / twins:.2f}x",
         )
 
 

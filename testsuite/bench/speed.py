@@ -84,8 +84,6 @@ def floor_result(bench: Bench, measure: str, attempt: Attempt, seconds: float) -
         spx=f"{seconds:.2f} s",
         beside=f"the floor, for {size / 1e6:.0f} MB: {floor:.2f} s",
         ratio=f"{seconds / floor:.1f} floors",
-        target="",
-        is_met=True,
     )
 
 
@@ -95,6 +93,7 @@ class Race:
 
     workload: Workload
     matches: Sequence[Match]
+    deed: str = "loaded"  # what is done to the rows, for the chart
 
     def median_times(self, bench: Bench) -> dict[Contender, float]:
         times: dict[Contender, list[float]] = {
@@ -113,7 +112,7 @@ class Race:
         title = f"{bench.rows(self.workload):,} {self.workload.kind}"
         first = self.matches[0]
         attempt = first.spx(bench, self.workload)
-        group = title if attempt.output else f"{title}, checked"
+        group = f"{title}, {self.deed}"
         for match in self.matches:
             ours, theirs = times[match.spx], times[match.peer]
             result = race_result(
