@@ -31,13 +31,3 @@ enum geometry_type geometry_type_named(struct span name) {
             return type;
     return GEOMETRY_ANY;
 }
-
-double ring_area(struct vertices ring) {
-    double twice = 0;
-    for (size_t i = 1; i + 1 < ring.count; i++) {
-        struct point origin = vertex_point(ring, 0), a = vertex_point(ring, i),
-                     b = vertex_point(ring, i + 1);
-        twice += (a.x - origin.x) * (b.y - origin.y) - (a.y - origin.y) * (b.x - origin.x);
-    }
-    return twice / 2;
-}

@@ -88,4 +88,12 @@ static inline void box_add_point(double box[4], struct point point) {
 }
 
 /* The area of a closed ring: negative if it runs clockwise. */
-double ring_area(struct vertices ring);
+static inline double ring_area(struct vertices ring) {
+    double twice = 0;
+    for (size_t i = 1; i + 1 < ring.count; i++) {
+        struct point origin = vertex_point(ring, 0), a = vertex_point(ring, i),
+                     b = vertex_point(ring, i + 1);
+        twice += (a.x - origin.x) * (b.y - origin.y) - (a.y - origin.y) * (b.x - origin.x);
+    }
+    return twice / 2;
+}

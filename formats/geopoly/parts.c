@@ -10,16 +10,19 @@ void part_maker_release(struct part_maker *maker) {
 }
 
 /* Rounds a ring into `points`, without the vertices that then repeat. False if one is infinite. */
-static bool round_ring(struct vertices run, struct point *points, size_t *count) {
-    bool is_finite = true;
+static ALWAYS_INLINE bool round_ring(struct vertices run, struct point *points, size_t *count) {
+    struct point last = {NAN, NAN};
+    double sum = 0; /* floats are too small to overflow it */
     *count = 0;
     for (size_t i = 0; i < run.count; i++) {
         struct point point = point_to_float(vertex_point(run, i));
-        is_finite &= isfinite(point.x) && isfinite(point.y);
-        if (!*count || !point_equals(point, points[*count - 1])) points[(*count)++] = point;
+        sum += point.x + point.y;
+        points[*count] = point;
+        *count += (point.x != last.x) | (point.y != last.y);
+        last = point;
     }
-    if (*count > 1 && point_equals(points[0], points[*count - 1])) --*count;
-    return is_finite;
+    if (*count > 1 && point_equals(points[0], last)) --*count;
+    return isfinite(sum);
 }
 
 static bool is_flat(struct ring ring) {
@@ -28,24 +31,28 @@ static bool is_flat(struct ring ring) {
     return true;
 }
 
-static bool take_ring(void *context, const struct wkb_part *part, size_t index, struct vertices run,
-                      struct error *error) {
-    struct part_maker *maker = context;
-    bool is_hole = index > 0;
-    if (part->type != GEOMETRY_POLYGON || (is_hole && maker->shell_is_lost)) return true;
-    if (is_hole && maker->fills_holes) return ++maker->losses[PART_HOLE_FILLED];
-
-    struct ring ring = {
-        (void *)buffer_reserve(&maker->polygon.points, run.count * sizeof(struct point)), 0};
+static ALWAYS_INLINE bool add_ring(struct part_maker *maker, struct vertices run, bool is_hole,
+                                   struct rings *rings, struct error *error) {
+    struct ring ring = {(void *)buffer_reserve(&rings->points, run.count * sizeof(struct point)),
+                        0};
     if (!ring.points) return fail_memory(error);
     bool fits = round_ring(run, ring.points, &ring.count), is_lost = !fits || is_flat(ring);
     if (!is_hole) maker->shell_is_lost = is_lost;
     if (is_lost) return ++maker->losses[fits ? PART_COLLAPSED : PART_OUT_OF_RANGE];
 
     if ((ring_signed_area(ring) < 0) != is_hole) ring_reverse(ring);
-    maker->polygon.points.size += ring.count * sizeof(struct point);
-    rings_end(&maker->polygon);
-    return rings_check(&maker->polygon, error);
+    rings->points.size += ring.count * sizeof(struct point);
+    rings_end(rings);
+    return rings_check(rings, error);
+}
+
+static bool take_ring(void *context, const struct wkb_part *part, size_t index, struct vertices run,
+                      struct error *error) {
+    struct part_maker *maker = context;
+    bool is_hole = index > 0;
+    if (part->type != GEOMETRY_POLYGON || (is_hole && maker->shell_is_lost)) return true;
+    if (is_hole && maker->fills_holes) return ++maker->losses[PART_HOLE_FILLED];
+    return add_ring(maker, run, is_hole, &maker->polygon, error);
 }
 
 /* The members of a multi-point or a multi-line are one loss together. */
@@ -84,21 +91,17 @@ static bool find_only_ring(struct span wkb, struct vertices *run) {
     const size_t start = sizeof HEAD + sizeof(uint32_t);
     if (wkb.size <= start || memcmp(wkb.data, HEAD, sizeof HEAD) != 0) return false;
     *run = (struct vertices){wkb.data + start, load_le32(wkb.data + sizeof HEAD), 2, false};
-    return wkb.size - start == run->count * sizeof(struct point);
+    return wkb.size - start == run->count * sizeof(struct point) &&
+           run->count + 2 <= GEOPOLY_MAX_VERTICES;
 }
 
 bool part_maker_run(struct part_maker *maker, struct span wkb, struct error *error) {
     static const struct wkb_visitor VISITOR = {NULL, take_ring, end_part};
-    static const struct wkb_part POLYGON = {.type = GEOMETRY_POLYGON, .count = 1};
     struct geometry_summary summary;
     struct vertices only;
     rings_clear(&maker->parts);
     rings_clear(&maker->polygon);
-    if (find_only_ring(wkb, &only)) {
-        if (!take_ring(maker, &POLYGON, 0, only, error)) return false;
-        end_part(maker, &POLYGON);
-        return rings_check(&maker->parts, error);
-    }
+    if (find_only_ring(wkb, &only)) return add_ring(maker, only, false, &maker->parts, error);
     if (wkb.data && !wkb_summarize(wkb, &summary, error)) return false;
     if (!wkb.data || box_is_empty(summary.box)) return ++maker->losses[PART_EMPTY];
 

@@ -143,6 +143,7 @@ bool aux_writer_put(struct aux_writer *writer, int64_t key, struct sql_value *va
     }
     while (writer->next < batch->count && batch->records[writer->next].key < key) writer->next++;
     if (writer->next == batch->count || batch->records[writer->next].key != key) return true;
+    sorted_prefetch(batch->records + writer->next, batch->records + batch->count);
     values[0] = sql_integer((int64_t)load_le64(batch->records[writer->next].payload));
     row_writer_put(writer->rows, key, values);
     return true;
