@@ -24,7 +24,7 @@ struct inspection {
     const struct layer *layer;
     struct layer_verdict *verdict;
     struct findings *findings;
-    struct sorter *entries; /* each payload is its leaf's number, and then its box */
+    struct sorter *entries; /* each payload is its leaf's number, and its box if there is a table */
     bool tree_was_walked;
     struct windows windows;
 };

@@ -97,14 +97,16 @@ static size_t check_blob(const struct walk *walk, struct findings *findings, int
     return readable;
 }
 
-static ALWAYS_INLINE bool sort_entries(struct sorter *sorter, size_t thread, int64_t leaf,
+static ALWAYS_INLINE bool sort_entries(const struct walk *walk, size_t thread, int64_t leaf,
                                        struct rtree_entries cells, struct error *error) {
+    size_t size = walk_payload_size(walk);
     for (size_t i = 0; i < cells.count; i++) {
         const struct rtree_entry *cell = rtree_entry_at(cells, i);
-        char *payload = sorter_add(sorter, thread, cell->key, rtree_entry_size(cells.space), error);
+        char *payload = sorter_add(walk->inspection->entries, thread, cell->key, size, error);
         if (!payload) return false;
         store_le64(payload, (uint64_t)leaf);
-        memcpy(payload + sizeof leaf, cell->box, rtree_box_size(cells.space));
+        if (size > sizeof leaf)
+            memcpy(payload + sizeof leaf, cell->box, rtree_box_size(cells.space));
     }
     return true;
 }
@@ -125,7 +127,7 @@ static ALWAYS_INLINE bool visit_cells(const struct walk *walk, struct item item,
     windows_scan(&visit->windows, cells, cover);
     visit->entries += cells.count;
     visit->digest += rtree_digest(cells);
-    return sort_entries(walk->inspection->entries, item.thread, node->key, cells, error);
+    return sort_entries(walk, item.thread, node->key, cells, error);
 }
 
 bool visit_node(const struct walk *walk, struct item item, const struct sorted *node,

@@ -7,6 +7,11 @@
 
 enum { BATCH_NODES = 256 };
 
+static struct rtree_entries cells_of(const struct walk *walk, const struct level *level) {
+    return (struct rtree_entries){walk->space, level->cells.data,
+                                  level->cells.size / rtree_entry_size(walk->space)};
+}
+
 static int64_t parent_of(const struct walk *walk, const struct level *level,
                          const struct sorted *node) {
     size_t index = (size_t)(node->payload - level->cells.data) / rtree_entry_size(walk->space);
@@ -109,8 +114,7 @@ static bool is_reached(const struct walk *walk, size_t from_height, int64_t numb
 /* Sorts the level in hand, and drops any node that has been reached before. */
 static bool order_level(struct walk *walk, struct error *error) {
     struct level *level = &walk->levels[walk->height];
-    struct rtree_entries cells = {walk->space, level->cells.data,
-                                  level->cells.size / rtree_entry_size(walk->space)};
+    struct rtree_entries cells = cells_of(walk, level);
     if (!buffer_check(&level->cells, error) || !buffer_check(&level->parents, error)) return false;
     struct sorted *order = level->order = malloc((2 * cells.count + 1) * sizeof *order);
     if (!order) return fail_memory(error);
@@ -135,7 +139,7 @@ static bool prepare_for_leaves(struct walk *walk, struct error *error) {
     struct inspection *inspection = walk->inspection;
     const struct level *leaves = &walk->levels[0];
     const struct database *database = inspection->readers->databases;
-    size_t size = rtree_entry_size(walk->space);
+    size_t size = walk_payload_size(walk);
     struct sorter_guess guess = {.bytes = leaves->count * inspection->verdict->tree.capacity *
                                           (sizeof(int64_t) + size)};
     if (!database_integer(database, &guess.lowest, error, "SELECT min(rowid) FROM \"%w_rowid\"",
@@ -143,8 +147,7 @@ static bool prepare_for_leaves(struct walk *walk, struct error *error) {
         !database_integer(database, &guess.highest, error, "SELECT max(rowid) FROM \"%w_rowid\"",
                           walk->name))
         return false;
-    windows_place(&walk->visits[0].windows, (struct rtree_entries){walk->space, leaves->cells.data,
-                                                                   leaves->cells.size / size});
+    windows_place(&walk->visits[0].windows, cells_of(walk, leaves));
     for (size_t i = 1; i < conveyor_slots(&inspection->readers->job); i++)
         walk->visits[i].windows = walk->visits[0].windows;
     return (inspection->entries = sorter_new(&inspection->readers->job, size, guess)) ||

@@ -31,6 +31,11 @@ struct walk {
     struct visit *visits; /* by slot */
 };
 
+/* Of an entry in the sorter. Its box is wanted only to be compared with a row. */
+static inline size_t walk_payload_size(const struct walk *walk) {
+    return sizeof(int64_t) + (walk->inspection->layer->table ? rtree_box_size(walk->space) : 0);
+}
+
 /* Checks a node, and adds its children or its entries to the visit of the item's slot. */
 bool visit_node(const struct walk *walk, struct item item, const struct sorted *node,
                 struct sql_value stored, struct error *error);
