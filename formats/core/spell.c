@@ -17,21 +17,38 @@ static struct spelling spelling_of(struct span text) {
     return spelling;
 }
 
-struct spelling spell_scaled(int64_t digits, unsigned scale, char mark) {
-    char text[sizeof(struct spelling)], *end = text + sizeof text, *at = end;
-    uint64_t rest = digits < 0 ? 0 - (uint64_t)digits : (uint64_t)digits;
-    for (unsigned place = 0; rest || place <= scale; place++, rest /= 10) {
-        if (place && place == scale) *--at = mark;
-        *--at = (char)('0' + rest % 10);
+/* How many digits `number` has; none for 0. 1233 / 4096 is just under log10(2). */
+static unsigned count_digits(uint64_t number) {
+    unsigned fewest = bit_width(number) * 1233 >> 12;
+    return fewest + (number >= (uint64_t)POWERS_OF_TEN[fewest]);
+}
+
+/* Writes the last `count` digits of `number` before `end`, and returns what is left of it. */
+static uint64_t put_digits(char *end, uint64_t number, unsigned count) {
+    for (; count >= 2; count -= 2, number /= 100) {
+        unsigned pair = (unsigned)(number % 100);
+        *--end = (char)('0' + pair % 10);
+        *--end = (char)('0' + pair / 10);
     }
-    if (digits < 0) *--at = '-';
-    return spelling_of(span_between(at, end));
+    if (count) end[-1] = (char)('0' + number % 10);
+    return count ? number / 10 : number;
+}
+
+struct spelling spell_scaled(int64_t digits, unsigned scale, char mark) {
+    uint64_t rest = digits < 0 ? 0 - (uint64_t)digits : (uint64_t)digits;
+    unsigned whole = MAX(count_digits(rest), scale + 1) - scale, point = (digits < 0) + whole;
+    struct spelling spelling = {"-", (uint8_t)(scale ? point + 1 + scale : point)};
+    if (scale) spelling.text[point] = mark;
+    rest = put_digits(spelling.text + spelling.size, rest, scale);
+    put_digits(spelling.text + point, rest, whole);
+    return spelling;
 }
 
 /* Spells `digits` * 10^`exponent`. */
 static struct spelling spell_digits(int64_t digits, int exponent) {
+    for (; digits % 10000 == 0; digits /= 10000) exponent += 4;
     for (; digits % 10 == 0; digits /= 10) exponent++;
-    int trailing = spell_integer(llabs(digits)).size - 1, magnitude = exponent + trailing;
+    int trailing = (int)count_digits((uint64_t)llabs(digits)) - 1, magnitude = exponent + trailing;
     if (magnitude >= LOWEST_FIXED && magnitude <= HIGHEST_FIXED) {
         for (; exponent > 0; exponent--) digits *= 10;
         return spell_scaled(digits, (unsigned)-exponent, '.');

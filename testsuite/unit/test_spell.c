@@ -82,6 +82,11 @@ TEST(powers_and_their_neighbours_get_the_fewest_digits_that_read_back) {
 
 TEST(integers_are_spelled_as_printf_does) {
     assert_spelled(spell_integer(INT64_MIN), "-9223372036854775808");
+    for (uint64_t power = 1; power < INT64_MAX; power *= 10)
+        for (int64_t value = (int64_t)power - 1; value <= (int64_t)power; value++) {
+            assert_spelled(spell_integer(value), test_printf("%" PRId64, value));
+            assert_spelled(spell_integer(-value), test_printf("%" PRId64, -value));
+        }
     for (int i = 0; i < 10000; i++) {
         int64_t value = (int64_t)random_bits() >> random_below(64);
         assert_spelled(spell_integer(value), test_printf("%" PRId64, value));
