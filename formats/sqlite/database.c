@@ -12,6 +12,10 @@ void database_error(const struct database *database, struct error *error) {
     const char *name = database->name, *message = sqlite3_errmsg(database->handle);
     int extended = sqlite3_extended_errcode(database->handle);
     int system_error = database->handle ? sqlite3_system_errno(database->handle) : 0;
+    if (extended == SQLITE_CONSTRAINT_COMMITHOOK) {
+        error_set(error, ERROR_SYSTEM, "%s: the transaction was rolled back; run this again", name);
+        return;
+    }
     switch (extended == SQLITE_IOERR_NOMEM ? SQLITE_NOMEM : extended & 0xff) {
     case SQLITE_NOMEM:
         (void)fail_memory(error);

@@ -61,5 +61,7 @@ bool database_scan(const struct database *database, const struct scan *scan, str
     statement_next(&all);
     current = outer;
     statement_release(&all);
-    return run.has_ended || (!run.has_failed && statement_check(&all, error));
+    /* Stopping can itself run out of memory, which rolls a transaction back. */
+    bool has_stopped = run.has_ended && all.error.kind == ERROR_DATA;
+    return has_stopped || (!run.has_failed && statement_check(&all, error));
 }

@@ -84,7 +84,14 @@ static bool end_table(struct sink *sink, struct error *error) {
     return statement_finish(&((struct sql_sink *)sink)->insert, error);
 }
 
+/* Some failures make SQLite roll back, and it would then commit each later statement alone. */
+static int refuse_commit(void *context) {
+    (void)context;
+    return 1;
+}
+
 static bool finish(struct sink *sink, struct error *error) {
+    sqlite3_commit_hook(sink->database.handle, NULL, NULL);
     if (database_run(&sink->database, error, "COMMIT")) return true;
     if (sqlite3_extended_errcode(sink->database.handle) == SQLITE_IOERR_DIR_FSYNC)
         error_set(
@@ -107,7 +114,7 @@ struct sink *sql_sink_new(struct sink_file file, struct error *error) {
     struct sql_sink *self = calloc(1, sizeof *self);
     if (!self) return (void)fail_memory(error), NULL;
     self->sink.methods = &METHODS;
-    if (sink_begin(&self->sink, file, error)) return &self->sink;
-    free_sink(&self->sink);
-    return NULL;
+    if (!sink_begin(&self->sink, file, error)) return free_sink(&self->sink), NULL;
+    sqlite3_commit_hook(self->sink.database.handle, refuse_commit, NULL);
+    return &self->sink;
 }

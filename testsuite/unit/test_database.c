@@ -1,4 +1,4 @@
-#include "formats/sqlite/database.h"
+#include "formats/sqlite/scan.h"
 #include "testsuite/support/files.h"
 
 static struct database create(const char *path) {
@@ -76,9 +76,29 @@ TEST(empty_text_and_an_empty_blob_are_not_null) {
     database_close(&database);
 }
 
+static bool use_up_memory(void *context, sqlite3_value **row, struct error *failure) {
+    (void)context, (void)row, (void)failure;
+    sqlite3_hard_heap_limit64(1);
+    return true;
+}
+
+/* SQLite rolls the transaction back then, so going on would be wrong. */
+TEST(a_scan_that_runs_out_of_memory_as_it_stops_has_failed) {
+    struct database database = create("a.db");
+    struct scan scan = {.table = "t", .key = "rowid", .visit = use_up_memory};
+    sqlite3_db_config(database.handle, SQLITE_DBCONFIG_LOOKASIDE, NULL, 0, 0);
+    struct error failure = {0};
+    bool ok = database_scan(&database, &scan, (struct row_range){1, 1}, &failure);
+    sqlite3_hard_heap_limit64(0);
+    assert_false(ok);
+    assert_string_equal(failure.message, "out of memory");
+    database_close(&database);
+}
+
 TEST_MAIN(RUN(names_that_sqlite_treats_specially_are_plain_files),
           RUN(what_is_not_a_database_gets_its_own_status),
           RUN(a_lock_is_a_system_failure_with_a_remedy),
           RUN(a_reader_cannot_write_or_take_a_missing_column_for_text),
           RUN(the_first_failure_of_a_statement_sticks),
-          RUN(empty_text_and_an_empty_blob_are_not_null))
+          RUN(empty_text_and_an_empty_blob_are_not_null),
+          RUN(a_scan_that_runs_out_of_memory_as_it_stops_has_failed))

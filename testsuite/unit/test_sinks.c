@@ -187,6 +187,18 @@ TEST(the_sql_sink_reports_a_key_that_is_taken) {
     sink->methods->free(sink);
 }
 
+TEST(the_sql_sink_stores_nothing_once_its_transaction_is_lost) {
+    struct sample_table table = random_table(10, 1);
+    struct sink *sink;
+    write_tables("old.db", page_sink_new, 1, &table, 1);
+    assert_ok(sink = sql_sink_new((struct sink_file){"old.db", "old.db", -1, 0, NULL}, &error));
+    assert_ok(database_run(&sink->database, &error, "ROLLBACK"));
+    assert_fails(database_run(&sink->database, &error, "DELETE FROM t"), ERROR_SYSTEM,
+                 "old.db: the transaction was rolled back");
+    sink->methods->free(sink);
+    assert_file_holds("old.db", &table, 1);
+}
+
 TEST_MAIN(RUN(random_tables_of_every_telling_size),
           RUN(integers_and_keys_on_both_sides_of_every_width),
           RUN(payloads_of_every_size_up_to_four_pages),
@@ -196,4 +208,5 @@ TEST_MAIN(RUN(random_tables_of_every_telling_size),
           RUN(the_file_is_the_same_for_any_number_of_threads),
           RUN(sqlite_can_go_on_changing_what_the_page_sink_wrote),
           RUN(the_sql_sink_changes_an_existing_file_only_when_it_finishes),
-          RUN(the_sql_sink_reports_a_key_that_is_taken))
+          RUN(the_sql_sink_reports_a_key_that_is_taken),
+          RUN(the_sql_sink_stores_nothing_once_its_transaction_is_lost))
